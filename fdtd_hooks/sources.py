@@ -1,0 +1,132 @@
+"""The sources' waveforms, exactly as Meep applies them, and their band."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from tdnf import TdnfError, Waveform
+from tdnf.numerics.arrays import ComplexArray
+
+from .real_meep import MAGNETIC, mp
+
+# A Gaussian's spectrum is 110 dB down this many fwidths above its centre.
+_GAUSSIAN_REACH = 0.8
+
+# How many time steps of a source are looked at before the run: of one that has an end, and of one without.
+_LONGEST_PULSE, _LONGEST_SEARCH = 1 << 20, 1 << 17
+
+
+class Pulse:
+    """One function of time, represented by the first source that has it and is not silent."""
+
+    def __init__(self, source: Any, time_step: float) -> None:
+        self._source, self._time, self._dt = source, source.src, time_step
+        self._magnetic = source.component in (*MAGNETIC, mp.Bx, mp.By, mp.Bz)
+        self._first = math.floor(max(getattr(self._time, "start_time", 0.0), 0.0) / time_step)
+        self._length = max(math.ceil(self._time.swigobj.last_time() / time_step) + 2 - self._first, 2)
+        self._samples: list[complex] = []
+        # An eigenmode source that does not match its frequency moves it to the mode's.
+        self._known = getattr(source, "eig_match_freq", True)
+        self._ends = self._length <= _LONGEST_PULSE
+        self._extend(self._length if self._ends else 1024)
+        while not self._ends and len(self._samples) < _LONGEST_SEARCH:
+            size = abs(self._currents())
+            self._ends = bool(size[len(size) // 2 :].max() < 1e-9 * size.max())
+            self._extend(len(size) if self._ends else 2 * len(size))
+        loudest = int(np.abs(self._samples).argmax())
+        self._known = self._known and self._sample(loudest) == self._samples[loudest]  # or else it is random
+        self.silent = not (source.amplitude * self._currents()).real.any()
+
+    def shares(self, source: Any) -> bool:
+        same_kind = getattr(source, "eig_match_freq", True) and getattr(self._source, "eig_match_freq", True)
+        return bool(same_kind and mp.src_times_equal(self._time.swigobj, source.src.swigobj))
+
+    def waveform(self, steps: int = 0) -> Waveform | None:
+        """The current, amplitude included, to the pulse's end or over `steps`; None if it cannot be known."""
+        if not self._known:
+            return None
+        self._extend(min(steps - self._first, self._length))
+        start = (self._first + (0.0 if self._magnetic else 0.5)) * self._dt
+        extent = sum(length != 0 for length in self._source.size)
+        unit = ("V" if self._magnetic else "A") + (" m", "", " m^-1", " m^-2")[extent]
+        return Waveform(start, self._dt, (self._source.amplitude * self._currents()).real, unit)
+
+    def top(self, tol: float) -> float:
+        """The frequency above which a small antenna would radiate less than `tol` of its peak."""
+        waveform = self.waveform()
+        if waveform is None or not self._ends:
+            why = "cannot be known in advance" if waveform is None else "does not seem to end"
+            raise TdnfError(f"a source's waveform {why}, so its band is unknown; give fmax")
+        if isinstance(self._time, mp.GaussianSource):
+            return float(abs(self._time.frequency) + _GAUSSIAN_REACH / self._time.width)
+        freqs, size = waveform.amplitude_spectrum()
+        radiated = freqs * size
+        return float(freqs[radiated > tol * radiated.max()].max(initial=0.0))
+
+    def stays_below(self, frequency: float, tol: float) -> bool:
+        """Whether it surely holds nothing above `frequency`: a Gaussian that is not cut off early."""
+        time = self._time
+        if not (self._known and isinstance(time, mp.GaussianSource)):
+            return False
+        widths = math.sqrt(2 * math.log(10 / tol))
+        whole = min(time.cutoff, time.cutoff + time.start_time / time.width) >= widths
+        return bool(whole and abs(time.frequency) + widths / (2 * math.pi * time.width) <= frequency)
+
+    def _extend(self, count: int) -> None:
+        with np.errstate(all="ignore"):
+            self._samples += [self._sample(index) for index in range(len(self._samples), count)]
+
+    def _sample(self, index: int) -> complex:
+        """What Meep asks the source for in that step: its current or, if integrated, its moment after it.
+
+        Electric currents act at half steps, and magnetic ones at whole steps.
+        """
+        time = (self._first + index + (0.0 if self._magnetic else 0.5)) * self._dt
+        if self._time.is_integrated:
+            time += self._dt / 2
+        if not hasattr(self._time, "src_func"):
+            swig = self._time.swigobj
+            return complex(swig.dipole(time) if self._time.is_integrated else swig.current(time, self._dt))
+        if not np.float32(self._time.start_time) <= np.float32(time) <= np.float32(self._time.end_time):
+            return 0j
+        try:
+            value = complex(self._time.src_func(time))
+        except (
+            ArithmeticError,
+            LookupError,
+            ValueError,
+        ):  # a table or formula, past any time it was meant for
+            return 0j
+        return value if math.isfinite(abs(value)) else 0j
+
+    def _currents(self) -> ComplexArray:
+        samples = np.array(self._samples)
+        return np.diff(samples, prepend=0) / self._dt if self._time.is_integrated else samples
+
+
+def pulses(sim: Any) -> list[Pulse]:
+    """The different functions of time among the simulation's sources."""
+    found: list[Pulse] = []
+    for source in sim.sources:
+        index = next((i for i, pulse in enumerate(found) if pulse.shares(source)), None)
+        if index is None:
+            found.append(Pulse(source, sim.fields.dt))
+        elif found[index].silent and source.amplitude:
+            found[index] = Pulse(source, sim.fields.dt)
+    count, link = 0, sim.fields.sources
+    while link is not None:
+        count, link = count + 1, link.next
+    if not 0 < count <= len(found):
+        raise TdnfError(
+            "the simulation's fields have other sources than sim.sources lists; set sim.sources before "
+            "the simulation is initialised, or use change_sources, and then add the monitor"
+        )
+    return found
+
+
+def excitations(found: list[Pulse], steps: int) -> tuple[Waveform, ...]:
+    """Every waveform that is not zero; none at all if any is unknown, since it could fill any frequency."""
+    waveforms = [pulse.waveform(steps) for pulse in found]
+    known = [waveform for waveform in waveforms if waveform is not None]
+    return tuple(w for w in known if w.values.any()) if len(known) == len(waveforms) else ()

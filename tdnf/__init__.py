@@ -1,0 +1,34 @@
+"""Far fields, waveforms and near fields of antennas, from one time-domain run."""
+
+from .accumulators.box import BoxAccumulator
+from .accumulators.dipoles import DipoleAccumulator
+from .accumulators.yee import YeeBox
+from .analysis.metrics import Metrics, metrics
+from .expansions.record import MultipoleRecord
+from .formats.files import load, save
+from .model.answers import NearField, Pattern, Transient
+from .model.errors import AccuracyWarning, TdnfError
+from .model.medium import Medium
+from .model.radiator import Radiator
+from .model.waveform import Waveform
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AccuracyWarning",
+    "BoxAccumulator",
+    "DipoleAccumulator",
+    "Medium",
+    "Metrics",
+    "MultipoleRecord",
+    "NearField",
+    "Pattern",
+    "Radiator",
+    "TdnfError",
+    "Transient",
+    "Waveform",
+    "YeeBox",
+    "load",
+    "metrics",
+    "save",
+]

@@ -1,0 +1,1 @@
+"""Time steps in, `Radiator` out, for any solver."""

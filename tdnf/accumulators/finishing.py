@@ -1,0 +1,120 @@
+"""From an accumulator's raw series to a record fit to hand over: judged, and no larger than it must be."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..expansions import excitation
+from ..expansions.record import MultipoleRecord
+from ..expansions.spherical import highest_orders
+from ..model import checks
+from ..model.errors import TdnfError, decibels, warn
+from ..model.waveform import Waveform
+from ..numerics import harmonics, outgoing
+from ..numerics.arrays import FloatArray
+
+# A minimum sphere 150 wavelengths across. Its record takes 4 MB a sample.
+MAX_ORDER = 500
+
+# The far field of a small antenna needs only a few orders, but its near field needs more.
+_FEWEST_ORDERS = 12
+
+# The fields count as decayed below this many times tol: 60 dB by default.
+_DECAYED = 10
+
+
+def order_for(size: float, tol: float) -> int:
+    """The order to accumulate for a minimum sphere with kr = `size` at fmax."""
+    order = harmonics.order_needed(size, tol) if size < MAX_ORDER else math.ceil(size) + 1
+    if order > MAX_ORDER:
+        raise TdnfError(
+            f"the surface is {size / math.pi:.3g} wavelengths across at fmax, which needs multipoles beyond "
+            f"the limit of order {MAX_ORDER}; lower fmax or draw it closer round the antenna"
+        )
+    return max(order, _FEWEST_ORDERS)
+
+
+def finish(record: MultipoleRecord, uncancelled: float = 0.0) -> MultipoleRecord:
+    """Judge a record whose `noise` is the accumulator's tol, drop its empty orders, and warn of its notes.
+
+    A wave that merely crossed the surface may have left √∫∮|f|² dΩ dt of tol × `uncancelled`.
+    """
+    for waveform in record.excitations:
+        checks.instance(waveform, Waveform, "an excitation")
+    tol = record.noise
+    _refuse_growth(record)
+    freqs, amplitudes = record._survey
+    radiated = math.sqrt(2 * (amplitudes**2).sum() * freqs[0])
+    noise = tol * max(1.0, uncancelled / radiated) if radiated else 1.0
+    notes = (*record.notes, *_doubts(record, min(max(_DECAYED * tol, noise), 1.0), _DECAYED * tol))
+    for note in notes:
+        warn(note)
+    series = record.series[:, :, : harmonics.mode_count(_order_to_keep(record, tol))].copy()
+    return replace(record, series=series, noise=noise, notes=notes)
+
+
+def _doubts(record: MultipoleRecord, decayed: float, off: float) -> list[str]:
+    if not record.series.any():
+        return ["no field has reached the surface, so the result is zero; run for longer"]
+    if record.residual > decayed:
+        return [
+            f"the run ended before the fields had decayed: the radiated field was still at "
+            f"{decibels(record.residual)} of its peak, where {decibels(decayed)} is needed; spectra may be "
+            "wrong by that much, and by more near a resonance"
+        ]
+    peak = max((abs(waveform.values).max() for waveform in record.excitations), default=0.0)
+    late = max((abs(w.values[w.time > record.end]).max(initial=0.0) for w in record.excitations), default=0.0)
+    if late > off * peak:
+        return [
+            f"the run ended before the sources and fields had decayed: after the record's end a source is "
+            f"still at {decibels(late / peak)} of its peak"
+        ]
+    return []
+
+
+def _refuse_growth(record: MultipoleRecord) -> None:
+    """An instability grows at a steady rate, and faster than what drives it.
+
+    The front of a pulse grows too, but ever more slowly.
+    """
+    envelope = record._envelope
+    window = max(len(envelope) // 8, math.ceil(2 / (record.fmax * record.step)))
+    if len(envelope) < 4 * window:
+        return
+    levels = envelope[-3 * window :].reshape(3, -1).max(axis=1)
+    if not levels.all() or levels[-1] < envelope.max():
+        return
+    ends = record.end - record.step * window * np.array([2, 0])
+    for waveform in record.excitations:
+        before, after = (abs(waveform.values[waveform.time <= end]).max(initial=0.0) for end in ends)
+        if after > 2 * before:
+            return
+    growth = np.diff(np.log(levels))
+    if growth.min() > math.log(3) and growth[1] > 0.9 * growth[0]:
+        raise TdnfError(
+            f"the run blew up: the radiated field grows exponentially, by {decibels(levels[2] / levels[1])} "
+            f"in its last {window * record.step:.3g} units of time"
+        )
+
+
+def _order_to_keep(record: MultipoleRecord, tol: float) -> int:
+    """The highest order that adds more than tol to a far field, or to a near field at the minimum sphere.
+
+    Two more are kept, by which a near field's convergence is judged.
+    """
+    freqs, amplitudes = record._survey
+    rows = slice(None, None, 1 + len(freqs) // 256)
+    total = np.linalg.norm(amplitudes, axis=1)
+    # Orders count against their own frequency's field down to 40 dB below the peak.
+    signal = highest_orders(amplitudes, tol * np.maximum(total, excitation.WEAK * total.max()))
+    order = max(int(signal.max()), 1)
+    certain = highest_orders(amplitudes, record._noise_floor(freqs))
+    hankel, terms = np.zeros(record.order + 1, np.complex128), np.zeros(record.order)
+    for i in np.arange(len(freqs))[rows][total[rows] > excitation.WEAK * total.max()]:
+        outgoing.fill_terms(
+            2 * np.pi * freqs[i] / record.medium.speed * record.radius, amplitudes[i], hankel, terms
+        )
+        useful: FloatArray = terms[None, : outgoing.best_order(terms, int(certain[i]))[0]]
+        order = max(order, int(highest_orders(useful, tol * np.linalg.norm(useful, axis=1))[0]))
+    return min(order + 2, record.order)

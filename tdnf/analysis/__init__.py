@@ -1,0 +1,1 @@
+"""Any `Radiator` in, numbers out."""

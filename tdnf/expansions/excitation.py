@@ -1,0 +1,64 @@
+"""What the sources' waveforms say about a record: where it holds, and how to divide them out."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.errors import TdnfError
+from ..model.medium import SPEED_OF_LIGHT, VACUUM_IMPEDANCE
+from ..model.waveform import Waveform
+from ..numerics.arrays import BoolArray, FloatArray
+
+WEAK = 1e-2  # 40 dB
+
+
+def strong(excitations: Sequence[Waveform], freqs: FloatArray) -> BoolArray:
+    """Where some excitation is within 40 dB of the strongest one's peak; everywhere, if none is known."""
+    floor = WEAK * max((waveform.spectral_peak for waveform in excitations), default=0.0)
+    result = np.full(len(freqs), not excitations)
+    for waveform in excitations:
+        if result.all():
+            break
+        result |= abs(waveform.spectrum(freqs)) >= floor
+    return result
+
+
+def reference(excitations: Sequence[Waveform], index: int | None) -> Waveform:
+    """The excitation to divide by: the one asked for, or the first if all have its shape."""
+    if not excitations:
+        raise TdnfError("this record does not know its sources' waveform, so it cannot divide it out")
+    if index is not None:
+        if not isinstance(index, int | np.integer) or not 0 <= index < len(excitations):
+            raise TdnfError(f"source must be an index from 0 to {len(excitations) - 1}, not {index!r}")
+        return excitations[index]
+    first = excitations[0]
+    freqs, size = first.amplitude_spectrum()
+    freqs = freqs[size > WEAK * size.max()]
+    freqs = freqs[:: 1 + len(freqs) // 64]
+    shape = first.spectrum(freqs)
+    for other in excitations[1:]:
+        spectrum = other.spectrum(freqs)
+        misfit = spectrum - shape * np.vdot(shape, spectrum) / np.vdot(shape, shape)
+        if np.linalg.norm(misfit) >= 1e-3 * np.linalg.norm(spectrum):
+            raise TdnfError(
+                f"the sources have {len(excitations)} different waveforms; choose the reference with "
+                "source=, an index into .excitations"
+            )
+    return first
+
+
+def in_si(waveform: Waveform, length_unit: float) -> Waveform:
+    """A current in natural units, whose `unit` is A or V times a power of the metre, in SI."""
+    unit = re.fullmatch(r"([AV])(?: m(?:\^(-?\d))?)?", waveform.unit)
+    if not unit:
+        raise TdnfError(
+            f"an excitation's unit must read like 'A m', 'V' or 'A m^-2' to be put in SI, not {waveform.unit!r}"
+        )
+    power = int(unit[2]) if unit[2] else waveform.unit.count("m")
+    scale = length_unit**power * (VACUUM_IMPEDANCE if unit[1] == "V" else 1.0)
+    second = length_unit / SPEED_OF_LIGHT
+    return replace(
+        waveform, start=waveform.start * second, step=waveform.step * second, values=waveform.values * scale
+    )

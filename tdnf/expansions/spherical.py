@@ -1,0 +1,131 @@
+"""Radiators that are a sum of outgoing spherical waves."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.errors import TdnfError, warn
+from ..model.radiator import Radiator
+from ..numerics import fourier, harmonics, outgoing
+from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
+
+# A near field counts as converged when the first orders left out are below this share of it. The share is
+# a mean over the sphere; on the side nearest the antenna the error is several times larger.
+CONVERGED = 5e-3
+
+
+@dataclass(frozen=True, eq=False)
+class MultipoleSpectra:
+    """Electric and magnetic amplitudes A_nm(ω) and B_nm(ω), each (F, L), with each mode's n and m."""
+
+    freqs: FloatArray
+    n: IntArray
+    m: IntArray
+    A: ComplexArray
+    B: ComplexArray
+
+
+@dataclass(frozen=True, eq=False)
+class PowerByOrder:
+    """The power that the electric and the magnetic multipoles of each order n radiate, each (F, len(n))."""
+
+    freqs: FloatArray
+    n: IntArray
+    electric: FloatArray
+    magnetic: FloatArray
+
+
+class SphericalWaves(Radiator):
+    """An expansion about the centre of the minimum sphere, which need not be the phase origin."""
+
+    @property
+    @abstractmethod
+    def order(self) -> int:
+        """The highest order n."""
+
+    @abstractmethod
+    def _coefficients(self, freqs: FloatArray) -> ComplexArray:
+        """The far field about the centre, on the real harmonics, (F, 2, L)."""
+
+    @abstractmethod
+    def _noise_floor(self, freqs: FloatArray) -> FloatArray:
+        """The size of coefficient above which an order is surely signal, (F,)."""
+
+    def multipole_spectra(self, freqs: ArrayLike) -> MultipoleSpectra:
+        """The amplitudes in F = −(1/k) Σ jⁿ (A_nm n_nm − Z B_nm m_nm), about the minimum sphere's centre.
+
+        The harmonics are orthonormal: divide by √(n(n+1)) for Adam and Klinkenbusch's amplitudes.
+        """
+        freqs = self._frequencies(freqs)
+        self._warn_unless_valid(freqs)
+        n, m = harmonics.mode_numbers(self.order)
+        scale = np.outer(2 * np.pi * freqs / self.medium.speed, np.array([1, -1j, -1, 1j])[n % 4])
+        electric, magnetic = harmonics.to_complex_basis(self._coefficients(freqs)).swapaxes(0, 1)
+        return MultipoleSpectra(freqs, n, m, -scale * electric, scale * magnetic / self.medium.impedance)
+
+    def power_by_order(self, freqs: ArrayLike) -> PowerByOrder:
+        """The radiated power, split by order and type about the minimum sphere's centre."""
+        freqs = self._frequencies(freqs)
+        self._warn_unless_valid(freqs)
+        power = self._squares(freqs) / (2 * self.medium.impedance)
+        return PowerByOrder(freqs, np.arange(1, self.order + 1), power[:, 0], power[:, 1])
+
+    def _squares(self, freqs: FloatArray) -> FloatArray:
+        """∮ |F|² dΩ by type and order, (F, 2, order)."""
+        parts = batches(len(freqs), 4 * harmonics.mode_count(self.order))
+        return np.concatenate([harmonics.squares_by_order(self._coefficients(freqs[part])) for part in parts])
+
+    def _power(self, freqs: FloatArray) -> FloatArray:
+        return self._squares(freqs).sum(axis=(1, 2)) / (2 * self.medium.impedance)
+
+    def _lead(self, theta: FloatArray, phi: FloatArray) -> FloatArray:
+        """How much sooner a wave from the centre arrives than one from the origin, (T, P)."""
+        return harmonics.unit_vectors(theta, phi) @ self.minimum_sphere[0] / self.medium.speed
+
+    def _synthesize(
+        self, coefficients: ComplexArray, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> ComplexArray:
+        field = harmonics.synthesize(coefficients, theta, phi)
+        if self.minimum_sphere[0].any():
+            fourier.advance(field, freqs, self._lead(theta, phi))
+        return field
+
+    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+        return self._synthesize(self._coefficients(freqs), freqs, theta, phi)
+
+    def _near_field(
+        self, freqs: FloatArray, points: FloatArray
+    ) -> tuple[ComplexArray, ComplexArray, BoolArray]:
+        center, radius = self.minimum_sphere
+        distance = np.linalg.norm(points - center, axis=1)
+        if (distance < radius * (1 - 1e-12)).any():
+            where, middle = (", ".join(f"{x:g}" for x in v) for v in (points[distance.argmin()], center))
+            raise TdnfError(
+                f"the point ({where}) lies inside the minimum sphere, of radius {radius:g} about ({middle}), "
+                "where the expansion does not hold"
+            )
+        coefficients = np.ascontiguousarray(self._coefficients(freqs))
+        amplitudes = np.sqrt(harmonics.squares_by_order(coefficients).sum(axis=1))
+        e, h, error = outgoing.near_fields(
+            coefficients,
+            amplitudes,
+            highest_orders(amplitudes, self._noise_floor(freqs)),
+            2 * np.pi * freqs / self.medium.speed,
+            points - center,
+        )
+        converged = error <= CONVERGED
+        if not converged.all():
+            warn(
+                f"the near field has not converged for {(~converged).sum()} of {error.size} values, whose "
+                f"error may be {error.max():.1%} or several times that; they are marked in .valid. Ask "
+                "farther from the antenna, or record with a smaller tol and a longer run"
+            )
+        h /= self.medium.impedance
+        return e, h, converged
+
+
+def highest_orders(amplitudes: FloatArray, floor: FloatArray) -> IntArray:
+    """For each row of amplitudes (F, order), the highest order above its floor, or zero."""
+    return ((amplitudes > floor[:, None]) * np.arange(1, amplitudes.shape[1] + 1)).max(axis=1, initial=0)

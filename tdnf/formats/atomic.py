@@ -1,0 +1,32 @@
+"""Writing a file so that it is either whole or untouched."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..model.errors import TdnfError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path to write, and move it over `path` only if all went well."""
+    target = path.resolve()  # through a link, not over it
+    if not target.parent.is_dir():
+        raise TdnfError(f"{path}: cannot be written, because the folder {path.parent} does not exist")
+    temporary = target.with_name(f".tdnf-{secrets.token_hex(6)}{target.suffix}")
+    try:
+        temporary.touch(exist_ok=False)
+        try:
+            yield temporary
+            with temporary.open("rb+") as written:
+                os.fsync(written.fileno())
+            if target.is_file():
+                temporary.chmod(target.stat().st_mode)
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise TdnfError(f"{path}: cannot be written: {cause}") from error

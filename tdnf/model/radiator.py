@@ -1,0 +1,122 @@
+"""The one kind of answer that every monitor, transform and far-field file yields."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
+from . import checks
+from .answers import NearField, Pattern, Transient
+from .errors import TdnfError, warn
+from .medium import Medium
+
+
+class Radiator(ABC):
+    """Something that radiates, known well enough to give its fields.
+
+    Time dependence is e^{+jωt}, angles are in radians, and the phase origin is the origin of the
+    coordinates. A scalar argument counts as an array of one.
+
+    The public methods check their arguments; a representation fills in the private ones.
+    """
+
+    medium: Medium
+    #: The doubts that were raised when the result was made. They are saved with it.
+    notes: tuple[str, ...]
+
+    @property
+    @abstractmethod
+    def band(self) -> tuple[float, float]:
+        """The lowest and highest frequency that may be asked for."""
+
+    @property
+    @abstractmethod
+    def minimum_sphere(self) -> tuple[FloatArray, float]:
+        """Centre and radius of a sphere that holds all that radiates."""
+
+    def valid(self, freqs: ArrayLike) -> BoolArray:
+        """Whether the data support each frequency, (F,)."""
+        return self._valid(self._frequencies(freqs))
+
+    def pattern(self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> Pattern:
+        """The far field on the θ × φ grid."""
+        freqs = self._frequencies(freqs)
+        theta, phi = checks.angles(theta, "theta"), checks.angles(phi, "phi")
+        shape = (len(freqs), len(theta), len(phi))
+        checks.fits((*shape, 2), 16, "a pattern")
+        valid = np.broadcast_to(self._valid(freqs)[:, None, None], shape).copy()
+        return Pattern(freqs, theta, phi, self._far_field(freqs, theta, phi), valid, self.medium)
+
+    def radiated_power(self, freqs: ArrayLike) -> FloatArray:
+        """∮ |F|² dΩ / 2Z, (F,)."""
+        freqs = self._frequencies(freqs)
+        self._warn_unless_valid(freqs)
+        return self._power(freqs)
+
+    def directivity(self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> FloatArray:
+        """Directivity on the θ × φ grid, (F, T, P), as a ratio."""
+        pattern = self.pattern(freqs, theta, phi)
+        power = self.radiated_power(pattern.freqs)
+        if not power.all():
+            silent = pattern.freqs[power == 0][0]
+            raise TdnfError(f"nothing is radiated at frequency {silent:g}, so there is no directivity")
+        parts = pattern.field.view(np.float64)
+        intensity = np.einsum("ftpc,ftpc->ftp", parts, parts)
+        intensity *= (2 * np.pi / (self.medium.impedance * power))[:, None, None]
+        return intensity
+
+    def near_field(self, freqs: ArrayLike, points: ArrayLike) -> NearField:
+        """E and H at points (N, 3)."""
+        freqs, points = self._frequencies(freqs), checks.points(points, "points")
+        checks.fits((len(freqs), len(points), 6), 16, "a near field")
+        e, h, converged = self._near_field(freqs, points)
+        return NearField(freqs, points, e, h, converged & self._valid(freqs)[:, None], self.medium)
+
+    def transient(self, theta: ArrayLike, phi: ArrayLike, *, time_step: float | None = None) -> Transient:
+        """The radiated waveform on the θ × φ grid.
+
+        Its samples are at most `time_step` apart: by default a twelfth of the band's shortest period.
+        """
+        step = 1 / (12 * self.band[1]) if time_step is None else checks.positive(time_step, "time_step")
+        return self._transient(checks.angles(theta, "theta"), checks.angles(phi, "phi"), step)
+
+    def _frequencies(self, freqs: ArrayLike) -> FloatArray:
+        freqs = checks.axis(freqs, "freqs")
+        low, high = self.band
+        unit = "Hz" if self.medium.si else "in units of c per length unit"
+        if freqs.min() <= 0:
+            raise TdnfError(f"frequencies must be positive, not {freqs.min():g}")
+        if freqs.max() > high * (1 + 1e-9):
+            raise TdnfError(f"frequency {freqs.max():g} is above this result's fmax, {high:g} {unit}")
+        if freqs.min() < low * (1 - 1e-9):
+            raise TdnfError(f"frequency {freqs.min():g} is below this result's lowest, {low:g} {unit}")
+        return freqs
+
+    def _warn_unless_valid(self, freqs: FloatArray) -> None:
+        """For answers that are bare arrays, and so cannot carry a mark."""
+        weak = freqs[~self._valid(freqs)]
+        if len(weak):
+            others = f" and {len(weak) - 1} more" if len(weak) > 1 else ""
+            warn(
+                f"at frequency {weak[0]:g}{others} the source is more than 40 dB down or the radiated field "
+                "is lost in noise, so the value is unreliable; valid(freqs) tells which frequencies hold"
+            )
+
+    @abstractmethod
+    def _valid(self, freqs: FloatArray) -> BoolArray: ...
+
+    @abstractmethod
+    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray: ...
+
+    @abstractmethod
+    def _power(self, freqs: FloatArray) -> FloatArray: ...
+
+    @abstractmethod
+    def _near_field(
+        self, freqs: FloatArray, points: FloatArray
+    ) -> tuple[ComplexArray, ComplexArray, BoolArray]:
+        """E, H, and where they have converged."""
+
+    @abstractmethod
+    def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient: ...

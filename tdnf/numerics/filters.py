@@ -1,0 +1,47 @@
+"""Low-pass filters with an exactly stated pass band."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from .arrays import FloatArray
+
+
+def guard_taper(freqs: FloatArray, edge: float, stop: float, tol: float) -> FloatArray:
+    """One up to `edge`, zero from `stop`, and between them the fall whose impulse response is shortest.
+
+    The slope is the bump exp(β √(1 − x²)), a close match to the prolate window. Outside its main lobe,
+    |t| < β / (π (stop − edge)), the response is about e^{-β} of its peak, which is set well below `tol`.
+    """
+    beta = math.log(1 / tol) + 2
+    nodes, weights = np.polynomial.legendre.leggauss(48)
+
+    def area(upper: FloatArray) -> FloatArray:  # x = −cos(angle) takes the root out of the integrand
+        angle = upper[:, None] * (nodes + 1) / 2
+        return upper * ((np.exp(beta * (np.sin(angle) - 1)) * np.sin(angle)) @ weights)
+
+    position = np.clip((edge + stop - 2 * freqs) / (stop - edge), -1, 1)
+    return area(np.arccos(-position)) / area(np.array([np.pi]))
+
+
+def decimation_taps(every: int, edge: float, ripple: float) -> FloatArray:
+    """Kaiser's filter for keeping one sample in `every`; `edge` is in cycles per input sample.
+
+    It stops only what would alias below `edge`, which makes it half as long as a filter that stops at the
+    new Nyquist frequency. Its length is 2·k·every + 1.
+    """
+    decibels = -20 * math.log10(ripple)
+    half = (decibels - 7.95) / (2 * 14.36 * (1 / every - 2 * edge))
+    reach = math.ceil(half / every) * every
+    taps = np.sinc(np.arange(-reach, reach + 1) / every) * np.kaiser(2 * reach + 1, 0.1102 * (decibels - 8.7))
+    return taps / taps.sum()
+
+
+@njit(cache=True, fastmath=True)
+def spread(sample: FloatArray, weights: FloatArray, first: int, ring: FloatArray) -> None:
+    """Add weights[i] × sample to row first + i of a ring of unfinished outputs."""
+    for i in range(len(weights)):
+        row, weight = ring[(first + i) % len(ring)], weights[i]
+        for j in range(len(sample)):
+            row[j] += weight * sample[j]

@@ -1,0 +1,100 @@
+"""Closed-form fields of point dipoles (Balanis, chapter 4). They use neither tdnf nor Meep."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Dipole:
+    """A current moment `moment` × s(t) at `position`."""
+
+    position: Sequence[float]
+    moment: Sequence[float]
+    magnetic: bool = False
+
+
+def frame(theta: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
+    """r̂ (T, P, 3), and θ̂ and φ̂ together (T, P, 2, 3)."""
+    t, p = np.meshgrid(theta, phi, indexing="ij")
+    radial = np.stack([np.sin(t) * np.cos(p), np.sin(t) * np.sin(p), np.cos(t)], axis=-1)
+    azimuthal = np.stack([-np.sin(p), np.cos(p), 0 * p], axis=-1)
+    return radial, np.stack([np.cross(azimuthal, radial), azimuthal], axis=-2)
+
+
+def sphere(count: int) -> tuple[Array, Array, Array]:
+    """θ, φ and the solid angles (T, 1) of a Gauss–Legendre grid."""
+    cosine, weight = np.polynomial.legendre.leggauss(count)
+    return np.arccos(cosine), np.arange(2 * count) * np.pi / count + 0.1, weight[:, None] * np.pi / count
+
+
+def _polarisation(dipole: Dipole, theta: ArrayLike, phi: ArrayLike, impedance: float) -> tuple[Array, Array]:
+    radial, tangents = frame(theta, phi)
+    moment = np.asarray(dipole.moment, float)
+    vector = (
+        np.cross(radial, moment) if dipole.magnetic else -impedance * np.broadcast_to(moment, radial.shape)
+    )
+    return np.einsum("tpci,tpi->tpc", tangents, vector) / (4 * np.pi), radial @ np.asarray(dipole.position)
+
+
+def far_field(
+    dipoles: Sequence[Dipole],
+    freqs: ArrayLike,
+    theta: ArrayLike,
+    phi: ArrayLike,
+    speed: float = 1,
+    impedance: float = 1,
+) -> Array:
+    """F (F, T, P, 2) for a source spectrum of one."""
+    k = 2 * np.pi * np.atleast_1d(freqs)[:, None, None, None] / speed
+    parts = [_polarisation(dipole, theta, phi, impedance) for dipole in dipoles]
+    return np.sum([1j * k * vector * np.exp(1j * k * lead[..., None]) for vector, lead in parts], axis=0)
+
+
+def far_waveform(
+    dipoles: Sequence[Dipole],
+    slope: Callable[[Array], Array],
+    time: Array,
+    theta: ArrayLike,
+    phi: ArrayLike,
+    speed: float = 1,
+    impedance: float = 1,
+) -> Array:
+    """f (N, T, P, 2), where `slope` is ds/dt."""
+    parts = [_polarisation(dipole, theta, phi, impedance) for dipole in dipoles]
+    return np.sum(
+        [v / speed * slope(time[:, None, None] + lead / speed)[..., None] for v, lead in parts], axis=0
+    )
+
+
+def near_field(
+    dipoles: Sequence[Dipole], freqs: ArrayLike, points: ArrayLike, speed: float = 1, impedance: float = 1
+) -> tuple[Array, Array]:
+    """E and H (F, N, 3) for a source spectrum of one."""
+    k = 2 * np.pi * np.atleast_1d(freqs)[:, None, None] / speed
+    e, h = np.zeros((2, len(k), *np.shape(points)), complex)
+    for dipole in dipoles:
+        offset = np.asarray(points) - dipole.position
+        r = np.linalg.norm(offset, axis=1, keepdims=True)
+        unit, moment, near = offset / r, np.asarray(dipole.moment, float), 1 / (1j * k * r)
+        along = unit * (unit @ moment)[:, None]
+        wave = 1j * k * np.exp(-1j * k * r) / (4 * np.pi * r)
+        own = wave * ((along - moment) + (3 * along - moment) * (near + near**2))
+        curl = wave * (1 + near) * np.cross(moment, unit)
+        e += -curl if dipole.magnetic else impedance * own
+        h += own / impedance if dipole.magnetic else curl
+    return e, h
+
+
+def relative_error(got: Array, exact: Array, weight: ArrayLike = 1.0) -> Array:
+    """Relative L2 error of each item along the first axis. `weight` goes with the axes before the last."""
+
+    def norm(x: Array) -> Array:
+        return np.sqrt(((abs(x) ** 2).sum(axis=-1) * weight).reshape(len(x), -1).sum(axis=1))
+
+    return norm(got - exact) / norm(exact)
