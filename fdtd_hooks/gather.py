@@ -20,7 +20,8 @@ from .real_meep import ELECTRIC, MAGNETIC, mp
 _CHECKS = 16
 
 
-@njit(cache=True)
+# With its signatures given it loads on import, and with it Numba's runtime, so no time step waits for that.
+@njit([f"void({kind}[::1], intp, intp, intp, float64[:, :])" for kind in ("float32", "float64")], cache=True)
 def copy_patch(source: Array, start: int, row_stride: int, stride: int, target: FloatArray) -> None:
     """Copy a rectangle, given by its start and strides in the flat array `source`."""
     for i in range(target.shape[0]):
@@ -66,7 +67,7 @@ class Gatherer:
                 self.direct = False
                 warn(
                     f"Meep {mp.__version__}'s field arrays cannot be read directly ({error}); from step "
-                    f"{self._fields.t} on they are read node by node, which gives the same numbers but is slow"
+                    f"{self._fields.t} on they are read node by node: the same numbers, but slowly"
                 )
         if not self.direct:
             self._read_publicly()

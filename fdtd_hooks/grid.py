@@ -26,6 +26,12 @@ def as_vector(value: Any, name: str) -> FloatArray:
     return checks.vector(tuple(value) if isinstance(value, mp.Vector3) else value, name)
 
 
+def faces_cut(faces: list[tuple[int, int]]) -> str:
+    """The start of a message."""
+    names = ", ".join(face_name(*face) for face in faces)
+    return f"the box's {names} {'faces are' if len(faces) > 1 else 'face is'} cut"
+
+
 class Grid:
     """An initialised simulation's cell. Grid point (0, 0, 0) is its low corner."""
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from tdnf import Medium, TdnfError, YeeBox
-from tdnf.accumulators.yee import face_name
+from tdnf.model import checks
 from tdnf.numerics.arrays import FloatArray, IntArray
 
-from .grid import FACES, Grid
+from .grid import FACES, Grid, faces_cut
 from .real_meep import ELECTRIC, MAGNETIC, mp
 
 # Single-precision builds store a material to about 1e-7.
@@ -47,13 +47,12 @@ def background(sim: Any, grid: Grid, box: YeeBox) -> Medium:
         nodes = _shell(box, *face)
         cut = _odd_medium(sim, grid, nodes) or (blurred and _odd_node(sim, grid, nodes, usual))
         if cut:
-            cuts[face_name(*face)] = cut
+            cuts[face] = cut
     if cuts:
         what, point = next(iter(cuts.values()))
         raise TdnfError(
-            f"the box's {' and '.join(cuts)} face{'s are' if len(cuts) > 1 else ' is'} cut by {what} at "
-            f"({', '.join(f'{x:.6g}' for x in point.round(9))}); every face must lie in one uniform, lossless "
-            "medium, at least a cell clear of any structure"
+            f"{faces_cut(list(cuts))} by {what} at {checks.shown(point)}; every face must lie in one "
+            "uniform, lossless medium, at least a cell clear of any structure"
         )
     if not (0 < epsilon < 1e19 and 0 < mu < 1e19):
         raise TdnfError(f"the box lies in a medium that carries no waves: epsilon {epsilon:g}, mu {mu:g}")
@@ -62,7 +61,8 @@ def background(sim: Any, grid: Grid, box: YeeBox) -> Medium:
 
 def structures(sim: Any, box: YeeBox, medium: Medium) -> tuple[list[FloatArray], list[FloatArray]]:
     """The centres of the objects, unlike the background, that lie inside the box, and of those outside."""
-    inside, outside = [], []
+    inside: list[FloatArray] = []
+    outside: list[FloatArray] = []
     usual = (1 / (medium.speed * medium.impedance), medium.impedance / medium.speed)
     for shape in sim.geometry:
         material = shape.material

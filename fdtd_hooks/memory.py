@@ -9,11 +9,12 @@ import os
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from tdnf.numerics.arrays import Array, IntArray
 
 from .grid import xyz
-from .real_meep import mp
+from .real_meep import ELECTRIC, MAGNETIC, mp
 
 _POINTER = ctypes.sizeof(ctypes.c_void_p)
 _POINTERS_PER_CHUNK = 40
@@ -34,7 +35,7 @@ class Chunk:
         self.pointers = _view(address, np.uintp, _POINTERS_PER_CHUNK)[::2]
 
     def array(self, component: int) -> Array | None:
-        """A component's real part, which is valid until its pointer changes. None if Meep has no need of it."""
+        """A component's real part, which is valid until its pointer changes. None if Meep has not made it."""
         address = int(self.pointers[component])
         kind = np.float32 if mp.is_single_precision() else np.float64
         return _view(address, kind, int(np.prod(self.shape))).reshape(self.shape) if address else None
@@ -48,13 +49,25 @@ def chunks(fields: Any, structure: Any) -> list[Chunk]:
         raise LayoutError(f"its chunks cannot be found: {error}") from error
 
 
-def _view(address: int, kind: type, count: int) -> Array:
+def is_empty(fields: Any, structure: Any) -> bool:
+    """Whether E and H are zero everywhere. Meep's own energy integrals take as long as fifteen steps."""
+    try:
+        arrays = [chunk.array(c) for chunk in chunks(fields, structure) for c in (*ELECTRIC, *MAGNETIC)]
+        if not any(array is not None and array.any() for array in arrays):
+            return True
+    except LayoutError:
+        pass
+    cell = fields.total_volume()
+    return not (fields.electric_energy_in_box(cell) or fields.magnetic_energy_in_box(cell))
+
+
+def _view(address: int, kind: DTypeLike, count: int) -> Array:
     size = count * np.dtype(kind).itemsize
     if not (
         0 < address < (1 << 8 * _POINTER - 1) - size and _readable(address) and _readable(address + size - 1)
     ):
         raise LayoutError("a pointer leads nowhere")
-    return np.frombuffer((ctypes.c_char * size).from_address(address), kind)
+    return np.frombuffer(memoryview((ctypes.c_char * size).from_address(address)), kind)
 
 
 def _readable(address: int) -> bool:

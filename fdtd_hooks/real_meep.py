@@ -25,8 +25,8 @@ def _import() -> Any:
                 f"fdtd_hooks needs Meep, and `import meep` finds nothing. {_HOW}"
             ) from None
         raise MeepNotFoundError(
-            f"`import meep` failed ({type(error).__name__}: {error}). If it came from `pip install meep`, it is "
-            f"an unrelated package: `pip uninstall meep`. Debian 12's Meep needs NumPy 1.26. {_HOW}"
+            f"`import meep` failed ({type(error).__name__}: {error}). If it came from `pip install meep`, "
+            f"it is an unrelated package: `pip uninstall meep`. Debian 12's Meep needs NumPy 1.26. {_HOW}"
         ) from error
     if not hasattr(module, "Simulation") or not hasattr(module, "fields"):
         raise MeepNotFoundError(

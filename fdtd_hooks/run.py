@@ -6,12 +6,15 @@ from typing import Any
 
 from tdnf import TdnfError
 
+from . import memory
+
 
 class Run:
     """Holds on to the fields, so that their memory outlives `reset_meep`."""
 
     def __init__(self, sim: Any) -> None:
-        self.fields, self.structure = sim.fields, sim.structure
+        self.fields: Any = sim.fields
+        self.structure: Any = sim.structure
         if self.fields.t:
             raise TdnfError(
                 f"the simulation has already run for {self.fields.t} steps, which the monitor has missed; "
@@ -24,7 +27,7 @@ class Run:
 
     def advance(self, sim: Any) -> int | None:
         """The time step that the simulation has reached, or None if it has been seen already."""
-        if getattr(sim, "fields", None) is not self.fields:
+        if sim.fields is not self.fields:
             raise TdnfError(
                 "this monitor belongs to another simulation, or to this one before reset_meep; add a new one"
             )
@@ -39,9 +42,10 @@ class Run:
         # At step 0 the fields are zero, so a loop that steps first has missed nothing.
         expected = 1 if self.last is None else self.last + 1
         if now > expected:
+            missed = f"steps {expected} to {now - 1}" if now > expected + 1 else f"step {expected}"
             raise TdnfError(
-                f"the monitor missed time step{f's {expected} to' if now > expected + 1 else ''} {now - 1}; pass "
-                "its step to every call of sim.run, directly and not through at_every, after_time or the like"
+                f"the monitor missed time {missed}; pass its step to every call of sim.run, directly and not "
+                "through at_every, after_time or the like"
             )
         self._refuse_changes(sim)
         if self.last is None:
@@ -84,8 +88,7 @@ class Run:
             if frame.f_code.co_qualname.startswith("synchronized_magnetic."):
                 raise TdnfError("the monitor needs H as Meep steps it; take it out of synchronized_magnetic")
             frame = frame.f_back
-        cell = self.fields.total_volume()
-        if not now and (self.fields.electric_energy_in_box(cell) or self.fields.magnetic_energy_in_box(cell)):
+        if not now and not memory.is_empty(self.fields, self.structure):
             raise TdnfError("tdnf does not handle initial fields (initialize_field, or loaded fields) yet")
 
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from tdnf import Medium, TdnfError, YeeBox
 from tdnf.accumulators.yee import face_name
+from tdnf.model import checks
 from tdnf.numerics.arrays import FloatArray
 
 from . import materials
-from .grid import FACES, SLACK, Grid
+from .grid import FACES, SLACK, Grid, faces_cut
 
 
 def enclosed_sources(sim: Any, box: YeeBox) -> list[FloatArray]:
@@ -17,7 +18,7 @@ def enclosed_sources(sim: Any, box: YeeBox) -> list[FloatArray]:
 
     Meep spreads a source over the nodes within a cell of it, and the nodes on a face count as inside.
     """
-    corners = []
+    corners: list[FloatArray] = []
     half = box.reach / box.spacing - 0.5
     for index, source in enumerate(sim.sources):
         center, size = (np.array(tuple(v), float) for v in (source.center, source.size))
@@ -25,16 +26,11 @@ def enclosed_sources(sim: Any, box: YeeBox) -> list[FloatArray]:
         cells = {side: (end - box.center) / box.spacing for side, end in ends.items()}
         if (cells[-1] >= half + 1 - SLACK).any() or (cells[1] <= -half - 1 + SLACK).any():
             continue
-        cut = [
-            face_name(axis, side)
-            for axis, side in FACES
-            if side * cells[side][axis] > half[axis] - 0.5 + SLACK
-        ]
+        cut = [(axis, side) for axis, side in FACES if side * cells[side][axis] > half[axis] - 0.5 + SLACK]
         if cut:
             raise TdnfError(
-                f"the box's {' and '.join(cut)} face{'s are' if len(cut) > 1 else ' is'} cut by source {index}, "
-                f"centred at ({', '.join(f'{x:g}' for x in center)}); keep each source at least a cell inside "
-                "or outside the box"
+                f"{faces_cut(cut)} by source {index}, centred at {checks.shown(center)}; keep each source at "
+                "least a cell inside or outside the box"
             )
         corners += ends.values()
     return corners
@@ -55,7 +51,7 @@ def doubts(sim: Any, grid: Grid, box: YeeBox, medium: Medium, holds_sources: boo
     notes = []
     if outside:
         notes.append(
-            f"a structure lies outside the box, at ({', '.join(f'{x:g}' for x in outside[0])}); the result "
+            f"a structure lies outside the box, at {checks.shown(outside[0])}; the result "
             "leaves out the field that it scatters"
         )
     walls = ", ".join(face_name(*face) for face in FACES if face not in grid.layers)

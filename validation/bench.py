@@ -1,7 +1,8 @@
 """What the box costs, on the standard case and one thread: `make bench`.
 
-Every run has a process of its own, and the kinds of run take turns, so that a drifting machine affects all
-alike. The clock starts once the libraries are imported and Meep has built its grid.
+For time, the simulations share one process and take turns of 20 steps, so that a drifting machine affects
+all alike. The clock starts once the libraries are imported and Meep has built its grid. For memory, each
+simulation has a process of its own.
 """
 
 import argparse
@@ -13,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,113 +22,120 @@ import numpy as np
 
 from .report import Figure, report
 
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 _FREQS = np.linspace(0.5, 1.0, 101)
 _THETA, _PHI = np.radians(np.arange(0, 181, 2)), np.radians(np.arange(0, 360, 2))
-_SIDE, _FMAX, _DURATION = 3.0, 1.5, 25.0
+_SIDE, _FMAX, _TURNS, _TURN = 3.0, 1.5, 50, 0.5
 _DIRECTIONS = 3
+_KINDS = ("bare", "box", "filtered", "near2far")
 
 
-def _run(kind: str) -> dict[str, float]:
+def _job(kind: str, figures: dict[str, float]) -> Iterator[None]:
+    """Set up; then attach, run and finish, a turn at a time; then time what comes after the run."""
     import fdtd_hooks
     import tdnf
-    from fdtd_hooks.real_meep import mp
 
     from . import scenes
 
     pulse = scenes.custom_pulse() if kind == "filtered" else scenes.gaussian_pulse()
     sim = scenes.simulation([scenes.on_node((0.3, -0.2, 0.1), 2)], pulse, cell=4.4)
     sim.init_sim()
-    start = time.perf_counter()
-    stepping = _time_steps(sim)
-    if kind == "bare":
-        sim.run(until=_DURATION)
-    elif kind == "near2far":
-        monitor = scenes.add_near2far(sim, _FREQS, _SIDE)
-        sim.run(until=_DURATION)
-    else:
-        box = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), [_SIDE] * 3, fmax=_FMAX)
-        sim.run(box.step, until=_DURATION)
-        antenna = box.result()
-    figures = {"run": time.perf_counter() - start, "stepping": sum(stepping)}
-    figures["memory"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+    yield
+    monitor: Any = scenes.add_near2far(sim, _FREQS, _SIDE) if kind == "near2far" else None
+    steps = []
+    if kind in ("box", "filtered"):
+        monitor = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), [_SIDE] * 3, fmax=_FMAX)
+        steps.append(monitor.step)
+    for _ in range(_TURNS):
+        sim.run(*steps, until=_TURN)
+        yield
+    antenna = monitor.result() if steps else None
+    yield
+    figures["memory"] = _peak_megabytes()
     start = time.perf_counter()
     if kind == "near2far":
-        for theta in np.linspace(0.5, 2.5, _DIRECTIONS):
-            sim.get_farfield(monitor, mp.Vector3(np.sin(theta), 0, np.cos(theta)) * 1e4)
-        figures["pattern"] = (time.perf_counter() - start) / _DIRECTIONS * len(_THETA) * len(_PHI)
-    elif kind != "bare":
+        scenes.near2far_pattern(sim, monitor, np.linspace(0.5, 2.5, _DIRECTIONS), np.zeros(1))
+        figures["get_farfield"] = (time.perf_counter() - start) / _DIRECTIONS * len(_THETA) * len(_PHI)
+    elif antenna is not None and kind == "box":
         antenna.pattern(_FREQS, _THETA, _PHI)
         figures["pattern"] = time.perf_counter() - start
         with tempfile.TemporaryDirectory() as folder:
             tdnf.save(antenna, path := Path(folder, "record.h5"))
             figures["record"] = path.stat().st_size / 1e6
+
+
+def _side_by_side(kinds: list[str]) -> dict[str, float]:
+    import meep  # noqa: F401 (so that only tdnf's own import is timed)
+
+    start, before = time.perf_counter(), _peak_megabytes()
+    import fdtd_hooks  # noqa: F401
+
+    figures = {"import": time.perf_counter() - start, "libraries": _peak_megabytes() - before}
+    jobs = {kind: _job(kind, figures) for kind in kinds}
+    for job in jobs.values():
+        next(job)
+    for _ in range(_TURNS + 1):
+        for kind, job in jobs.items():
+            start = time.perf_counter()
+            next(job)
+            figures[kind] = figures.get(kind, 0.0) + time.perf_counter() - start
+    for job in jobs.values():
+        next(job, None)
     return figures
 
 
-def _time_steps(sim: Any) -> list[float]:
-    """From now on, note how long each of Meep's own steps takes."""
-    times: list[float] = []
-    fields = sim.fields
-    step = fields.step
-
-    def timed() -> None:
-        start = time.perf_counter()
-        step()
-        times.append(time.perf_counter() - start)
-
-    fields.step = timed
-    return times
+def _peak_megabytes() -> float:
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
-def _measure(kind: str) -> dict[str, float]:
+def _in_new_process(*kinds: str) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         result = Path(folder, "figures.json")
-        command = [sys.executable, "-m", "validation.bench", "--one", kind, str(result)]
-        subprocess.run(command, env=os.environ | _ONE_THREAD, check=True, stdout=subprocess.DEVNULL)
+        command = [sys.executable, "-m", "validation.bench", "--child", str(result), *kinds]
+        subprocess.run(
+            command, env=os.environ | dict.fromkeys(_THREADS, "1"), check=True, stdout=subprocess.DEVNULL
+        )
         figures: dict[str, float] = json.loads(result.read_text())
-    print(f"  {kind:9} {figures['run']:6.2f} s, {figures['memory']:4.0f} MB", flush=True)
+    print("  " + ", ".join(f"{kind} {figures[kind]:.2f} s" for kind in kinds), flush=True)
     return figures
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3, help="runs of each kind; medians are reported")
-    parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
+    parser.add_argument("--rounds", type=int, default=3, help="how often to time; medians are reported")
+    parser.add_argument("--child", nargs="+", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    if arguments.one:
-        Path(arguments.one[1]).write_text(json.dumps(_run(arguments.one[0])))
+    if arguments.child:
+        Path(arguments.child[0]).write_text(json.dumps(_side_by_side(arguments.child[1:])))
         return 0
     print("The standard case: a 4.4³ cell at resolution 20, a box of side 3, fmax 1.5, 1,000 steps.")
     print("Filling Numba's cache:")
-    _measure("filtered")
-    print("Timing:")
-    kinds = ("bare", "box", "filtered", "near2far")
-    rounds = [{kind: _measure(kind) for kind in kinds} for _ in range(arguments.rounds)]
-    bare, box, filtered, near2far = (
-        {name: statistics.median(runs[kind][name] for runs in rounds) for name in rounds[0][kind]}
-        for kind in kinds
-    )
+    _in_new_process("box", "filtered")
+    print("Memory:")
+    memory = {kind: _in_new_process(kind)["memory"] for kind in ("bare", "box", "near2far")}
+    print("Time:")
+    rounds = [_in_new_process(*_KINDS) for _ in range(arguments.rounds)]
+
+    def median(name: str, over: str | None = None) -> float:
+        return statistics.median(figures[name] / (figures[over] if over else 1) for figures in rounds)
+
+    print(f"\nA 2° sphere at 101 frequencies takes {median('pattern'):.3f} s. get_farfield's time for it,")
+    print(f"{median('get_farfield'):,.0f} s, is extrapolated from {_DIRECTIONS} directions.")
     print(
-        f"\nThe pattern takes {box['pattern']:.3f} s. get_farfield's time for it, {near2far['pattern']:,.0f} s,"
+        f"Not counted: importing tdnf and Numba, {median('import'):.2f} s and {median('libraries'):.0f} MB.\n"
     )
-    print(f"is extrapolated from {_DIRECTIONS} directions to {len(_THETA) * len(_PHI):,}.\n")
     return report(
         [
-            Figure("monitored run / bare run", box["run"] / bare["run"], at_most=1.05),
-            Figure("monitored run / Meep's own steps in it", box["run"] / box["stepping"], at_most=1.05),
-            Figure("custom source (every step filtered) / bare run", filtered["run"] / bare["run"]),
-            Figure("near2far at 101 frequencies / bare run", near2far["run"] / bare["run"]),
             Figure(
-                "get_farfield / pattern, 2° sphere, 101 frequencies",
-                near2far["pattern"] / box["pattern"],
-                at_least=1e4,
+                "monitored run, attach and result() included / bare run", median("box", "bare"), at_most=1.05
             ),
-            Figure("extra memory, MB", box["memory"] - bare["memory"], at_most=100),
-            Figure("near2far's extra memory, MB", near2far["memory"] - bare["memory"]),
-            Figure("record, MB", box["record"], at_most=5),
+            Figure("the same with a custom source, filtered at every step", median("filtered", "bare")),
+            Figure("near2far at 101 frequencies / bare run", median("near2far", "bare")),
+            Figure("get_farfield / pattern", median("get_farfield", "pattern"), at_least=1e4),
+            Figure("extra memory, MB", memory["box"] - memory["bare"], at_most=100),
+            Figure("near2far's extra memory, MB", memory["near2far"] - memory["bare"]),
+            Figure("record, MB", median("record"), at_most=5),
         ]
     )
 

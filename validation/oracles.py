@@ -98,3 +98,31 @@ def relative_error(got: Array, exact: Array, weight: ArrayLike = 1.0) -> Array:
         return np.sqrt(((abs(x) ** 2).sum(axis=-1) * weight).reshape(len(x), -1).sum(axis=1))
 
     return norm(got - exact) / norm(exact)
+
+
+@dataclass(frozen=True)
+class Burst:
+    """s(t) = exp(−((t − delay) / width)²) cos(2π frequency (t − delay) + phase)."""
+
+    frequency: float
+    width: float
+    delay: float
+    phase: float = 0.0
+
+    def _analytic(self, time: Array) -> Array:
+        late = time - self.delay
+        return np.exp(-((late / self.width) ** 2) + 1j * (2 * np.pi * self.frequency * late + self.phase))
+
+    def __call__(self, time: Array) -> Array:
+        return self._analytic(time).real
+
+    def slope(self, time: Array) -> Array:
+        rate = 2j * np.pi * self.frequency - 2 * (time - self.delay) / self.width**2
+        return (rate * self._analytic(time)).real
+
+    def spectrum(self, freqs: Array) -> Array:
+        lobes = sum(
+            np.exp(1j * sign * self.phase - (np.pi * self.width * (freqs - sign * self.frequency)) ** 2)
+            for sign in (1, -1)
+        )
+        return np.sqrt(np.pi) * self.width / 2 * lobes * np.exp(-2j * np.pi * freqs * self.delay)

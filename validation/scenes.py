@@ -29,6 +29,11 @@ def gaussian_current(time: Array, time_step: float) -> Array:
     return (moment(time + time_step) - moment(time)) / time_step
 
 
+def gaussian_spectrum(freqs: Array, time_step: float) -> Array:
+    time = np.arange(0, 10 / _FWIDTH, time_step)
+    return np.exp(-2j * np.pi * np.outer(freqs, time)) @ gaussian_current(time, time_step) * time_step
+
+
 def custom_pulse() -> Any:
     """Much the same pulse, but as a function that Meep knows nothing about."""
     return mp.CustomSource(

@@ -6,15 +6,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
-from threadpoolctl import ThreadpoolController
 
 from ..expansions.record import MultipoleRecord
 from ..model import checks
-from ..model.errors import TdnfError
+from ..model.errors import TdnfError, decibels
 from ..model.medium import Medium
 from ..model.waveform import Waveform
 from ..numerics import filters, harmonics
 from ..numerics.arrays import ComplexArray, FloatArray, batches
+from ..numerics.threads import one_blas_thread
 from . import finishing
 from .box_radiation import BoxRadiation
 from .dispersion import YeeDispersion
@@ -62,7 +62,7 @@ class BoxAccumulator:
         self._check_grid(grid)
         point = box.center if anchor is None else checks.vector(anchor, "anchor")
         if (abs(point - box.center) > box.reach).any():
-            raise TdnfError(f"anchor {point} lies outside the box")
+            raise TdnfError(f"anchor {checks.shown(point)} lies outside the box")
         wavenumber = float(grid.wave_vector(np.ones(3), self.fmax).max())
         self._order = finishing.order_for(wavenumber * box.radius, self.tol)
         dispersion = grid if grid_dispersion else None
@@ -84,10 +84,13 @@ class BoxAccumulator:
         self._previous = np.zeros(self._radiation.size)
         self._finished: list[FloatArray] = []
         self._overlap = np.zeros((2 * self._lead, 2, harmonics.mode_count(self._order)))
+        self._offsets = np.array([sheet.offset for sheet in box.sheets])
+        areas = np.array([abs(sheet.weight) for sheet in box.sheets])
+        self._areas = np.array([[sheet.magnetic == kind for sheet in box.sheets] for kind in (0, 1)]) * areas
+        self._areas[1] *= medium.impedance**2
         self._surface_energy = np.zeros(2)
+        self._first_energy = self._peak_energy = 0.0
         self._steps = StepCounter()
-        # The products are small; BLAS's threads would only spin, and take cores from the solver.
-        self._threads = ThreadpoolController()
 
     def add(self, step: int, e: Sequence[ArrayLike], h: Sequence[ArrayLike]) -> None:
         """Take the solver's arrays (Ex, Ey, Ez) and (Hx, Hy, Hz). Call it at every step."""
@@ -103,8 +106,9 @@ class BoxAccumulator:
             values = np.asarray(read())
             if values.shape != (self.box.size,) or values.dtype.kind != "f":
                 raise TdnfError(f"the box has {self.box.size} real values, not {values.shape} {values.dtype}")
-            with self._threads.limit(limits=1, user_api="blas"):
-                self._weigh(values, step)
+            with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
+                if index % self._decimator.every == 0:  # the steps that complete a sample
+                    self._weigh(values, index, step)
                 sample = self._decimator.add(index, self._radiation.compress(values))
                 if sample is not None:
                     self._push(sample)
@@ -120,8 +124,14 @@ class BoxAccumulator:
         notes: the solver's own doubts, to be warned of and kept with the record.
         """
         first = self._steps.start() - self._decimator.delay
-        with self._threads.limit(limits=1, user_api="blas"):
+        with one_blas_thread():
             series = np.concatenate([*self._finished, self._radiate()])
+        if self._first_energy > (finishing.DECAYED * self.tol) ** 2 * self._peak_energy:
+            level = decibels(math.sqrt(self._first_energy / self._peak_energy))
+            notes = [
+                *notes,
+                f"the first steps were missed: the fields on the box began at {level} of their peak",
+            ]
         record = MultipoleRecord(
             series=series,
             start=first * self.time_step - self._lead * self._interval,
@@ -137,7 +147,7 @@ class BoxAccumulator:
             notes=tuple(notes),
         )
         # A static field adds to only one of the two, so the smaller tells what passed through the box.
-        passed = math.sqrt(self._surface_energy.min() * self._decimator.stride * self.time_step)
+        passed = math.sqrt(self._surface_energy.min() * self._interval)
         return finishing.finish(record, _CANCELLATION * passed)
 
     def _check_grid(self, grid: YeeDispersion) -> None:
@@ -149,18 +159,18 @@ class BoxAccumulator:
             )
         if self.fmax > grid.frequency(FEWEST_CELLS) * (1 + 1e-9):
             raise TdnfError(
-                f"fmax = {self.fmax:g} has fewer than {FEWEST_CELLS} cells a wavelength, which the grid cannot "
-                f"carry; refine the grid, or keep fmax at or below {grid.frequency(FEWEST_CELLS):g}"
+                f"fmax = {self.fmax:g} has fewer than {FEWEST_CELLS} cells a wavelength, which the grid "
+                f"cannot carry; refine the grid, or keep fmax at or below {grid.frequency(FEWEST_CELLS):g}"
             )
 
-    def _weigh(self, values: FloatArray, step: int) -> None:
-        """Add to ∮ E² dS and ∮ (ZH)² dS."""
-        squares = np.zeros(2)
-        with np.errstate(over="ignore", invalid="ignore"):
-            for sheet in self.box.sheets:
-                squares[int(sheet.magnetic)] += abs(sheet.weight) * (values[sheet.span] @ values[sheet.span])
-        refuse_blow_up(math.sqrt(squares.sum()), step)
-        self._surface_energy += squares * (1, self.medium.impedance**2)
+    def _weigh(self, values: FloatArray, index: int, step: int) -> None:
+        """Follow ∮ E² dS and ∮ (ZH)² dS."""
+        energy = self._areas @ np.add.reduceat(np.square(values, dtype=np.float64), self._offsets)
+        refuse_blow_up(math.sqrt(energy.sum()), step)
+        self._surface_energy += energy
+        self._peak_energy = max(self._peak_energy, energy.sum())
+        if index == 0:
+            self._first_energy = energy.sum()
 
     def _push(self, sample: FloatArray) -> None:
         """Blocks hold differences in time, so that a static field is never cut off at their ends."""

@@ -25,12 +25,12 @@ class _FacePair:
         def local(index: int, along: int) -> FloatArray:
             return box.coordinates(sheets[index].current_half_cells(along), along) - box.center[along]
 
+        def weights(index: int, along: int) -> FloatArray:
+            return chebyshev.folded_weights(local(index, along) / box.reach[along], counts[along])
+
         # Each run of four sheets has the same nodes in u and v.
         self._groups = [
-            (
-                slice(sheets[i].offset, sheets[i + 3].span.stop),
-                *(chebyshev.folded_weights(local(i, w) / box.reach[w], counts[w]) for w in (self.u, self.v)),
-            )
+            (slice(sheets[i].offset, sheets[i + 3].span.stop), weights(i, self.u), weights(i, self.v))
             for i in (0, 4)
         ]
         self.place = np.concatenate([local(i, axis) for i in range(8)])

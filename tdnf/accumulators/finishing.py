@@ -21,7 +21,7 @@ MAX_ORDER = 500
 _FEWEST_ORDERS = 12
 
 # The fields count as decayed below this many times tol: 60 dB by default.
-_DECAYED = 10
+DECAYED = 10
 
 
 def order_for(size: float, tol: float) -> int:
@@ -47,7 +47,7 @@ def finish(record: MultipoleRecord, uncancelled: float = 0.0) -> MultipoleRecord
     freqs, amplitudes = record._survey
     radiated = math.sqrt(2 * (amplitudes**2).sum() * freqs[0])
     noise = tol * max(1.0, uncancelled / radiated) if radiated else 1.0
-    notes = (*record.notes, *_doubts(record, min(max(_DECAYED * tol, noise), 1.0), _DECAYED * tol))
+    notes = (*record.notes, *_doubts(record, min(max(DECAYED * tol, noise), 1.0), DECAYED * tol))
     for note in notes:
         warn(note)
     series = record.series[:, :, : harmonics.mode_count(_order_to_keep(record, tol))].copy()

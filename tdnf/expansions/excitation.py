@@ -53,9 +53,7 @@ def in_si(waveform: Waveform, length_unit: float) -> Waveform:
     """A current in natural units, whose `unit` is A or V times a power of the metre, in SI."""
     unit = re.fullmatch(r"([AV])(?: m(?:\^(-?\d))?)?", waveform.unit)
     if not unit:
-        raise TdnfError(
-            f"an excitation's unit must read like 'A m', 'V' or 'A m^-2' to be put in SI, not {waveform.unit!r}"
-        )
+        raise TdnfError(f"an excitation's unit must read like 'A m', 'V' or 'A m^-2', not {waveform.unit!r}")
     power = int(unit[2]) if unit[2] else waveform.unit.count("m")
     scale = length_unit**power * (VACUUM_IMPEDANCE if unit[1] == "V" else 1.0)
     second = length_unit / SPEED_OF_LIGHT

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..model import checks
 from ..model.errors import TdnfError, warn
 from ..model.radiator import Radiator
 from ..numerics import fourier, harmonics, outgoing
@@ -101,10 +102,9 @@ class SphericalWaves(Radiator):
         center, radius = self.minimum_sphere
         distance = np.linalg.norm(points - center, axis=1)
         if (distance < radius * (1 - 1e-12)).any():
-            where, middle = (", ".join(f"{x:g}" for x in v) for v in (points[distance.argmin()], center))
             raise TdnfError(
-                f"the point ({where}) lies inside the minimum sphere, of radius {radius:g} about ({middle}), "
-                "where the expansion does not hold"
+                f"the point {checks.shown(points[distance.argmin()])} lies inside the minimum sphere, of "
+                f"radius {radius:g} about {checks.shown(center)}, where the expansion does not hold"
             )
         coefficients = np.ascontiguousarray(self._coefficients(freqs))
         amplitudes = np.sqrt(harmonics.squares_by_order(coefficients).sum(axis=1))

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import h5py
-import numpy as np
 
 from ..expansions.record import MultipoleRecord
 from ..expansions.unit_response import UnitResponse

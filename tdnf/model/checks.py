@@ -88,6 +88,12 @@ def points(value: Any, name: str) -> FloatArray:
     return array
 
 
+def shown(point: FloatArray) -> str:
+    """A point, for a message."""
+    size = abs(point).max()
+    return f"({', '.join(f'{x if abs(x) > 1e-9 * size else 0:g}' for x in point)})"
+
+
 def fits(shape: tuple[int, ...], bytes_each: int, what: str) -> None:
     """Refuse an array beyond `MAX_BYTES` before any of it is made."""
     size = math.prod(shape) * bytes_each
