@@ -40,6 +40,11 @@ class Grid:
         self.spacing = 1 / float(sim.resolution)
         #: Meep's own integer coordinates, in half cells, of that corner.
         self.corner: IntArray = xyz(volume.little_corner())
+        if (self.corner % 2).any():
+            raise TdnfError(
+                "tdnf does not handle a geometry_center that shifts the grid by half a cell, where Meep puts "
+                f"sources half a cell from their place; make it a multiple of {self.spacing:g} on each axis"
+            )
         self.origin: FloatArray = self.corner * self.spacing / 2
         self.cells = np.array([volume.nx(), volume.ny(), volume.nz()])
         #: The boundary layer on each side that has one: its thickness in cells, and its kind.

@@ -7,6 +7,10 @@ from typing import Any
 from tdnf import TdnfError
 
 from . import memory
+from .sources import time_functions
+
+# Besides at the start of each `run`, the simulation is searched for changes once in so many steps.
+_LOOK_EVERY = 16
 
 
 class Run:
@@ -21,7 +25,7 @@ class Run:
                 "add it before the first run"
             )
         self._described = _description(sim)
-        self._sources = self._source_list()
+        self._sources = time_functions(self.fields)
         #: The last time step seen.
         self.last: int | None = None
 
@@ -33,6 +37,7 @@ class Run:
             )
         now = int(self.fields.t)
         if now == self.last:  # each call of `run` begins with the step on which the one before ended
+            self._refuse_changes(sim)
             return None
         if self.last is not None and now < self.last:
             raise TdnfError(
@@ -47,7 +52,8 @@ class Run:
                 f"the monitor missed time {missed}; pass its step to every call of sim.run, directly and not "
                 "through at_every, after_time or the like"
             )
-        self._refuse_changes(sim)
+        if self.last is None or now % _LOOK_EVERY == 0:
+            self._refuse_changes(sim)
         if self.last is None:
             self._check_start(now)
         return now
@@ -66,15 +72,11 @@ class Run:
             return [f"the monitor missed the run's last {missed} time steps; pass its step to every sim.run"]
         return []
 
-    def _source_list(self) -> tuple[int, float]:
-        head = self.fields.sources
-        return 0 if head is None else int(head.this), self.fields.last_source_time()
-
     def _refuse_changes(self, sim: Any) -> None:
         if self.fields.is_phasing():
             raise TdnfError("tdnf does not handle materials that change in time (phase_in_material) yet")
         changed = [name for name, now in _description(sim).items() if now != self._described[name]]
-        if self._source_list() != self._sources:
+        if time_functions(self.fields) != self._sources:
             changed.append("sources")
         if changed:
             raise TdnfError(

@@ -105,6 +105,14 @@ class Pulse:
         return np.diff(samples, prepend=0) / self._dt if self._time.is_integrated else samples
 
 
+def time_functions(fields: Any) -> int:
+    """How many different functions of time Meep itself has listed."""
+    count, link = 0, fields.sources
+    while link is not None:
+        count, link = count + 1, link.next
+    return count
+
+
 def pulses(sim: Any) -> list[Pulse]:
     """The different functions of time among the simulation's sources."""
     found: list[Pulse] = []
@@ -114,10 +122,7 @@ def pulses(sim: Any) -> list[Pulse]:
             found.append(Pulse(source, sim.fields.dt))
         elif found[index].silent and source.amplitude:
             found[index] = Pulse(source, sim.fields.dt)
-    count, link = 0, sim.fields.sources
-    while link is not None:
-        count, link = count + 1, link.next
-    if not 0 < count <= len(found):
+    if not 0 < time_functions(sim.fields) <= len(found):
         raise TdnfError(
             "the simulation's fields have other sources than sim.sources lists; set sim.sources before "
             "the simulation is initialised, or use change_sources, and then add the monitor"

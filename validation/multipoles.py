@@ -59,7 +59,7 @@ def closed_form_errors(
 
 
 def three_dipoles(resolution: int = 20, magnetic: bool = False, near2far: bool = False) -> dict[str, float]:
-    """Errors for three offset dipoles along x, y and z, in a cube and in an oblong box off centre and off grid."""
+    """Errors for offset dipoles along x, y and z, in a cube and in an oblong box off centre and off grid."""
     dipoles = scenes.three_dipoles(resolution, magnetic)
     sim = scenes.simulation(dipoles, resolution=resolution)
     cube = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (1.4, 1.4, 1.4))
@@ -76,7 +76,7 @@ def three_dipoles(resolution: int = 20, magnetic: bool = False, near2far: bool =
 
 
 def real_antenna(metal: bool, resolution: int = 20) -> dict[str, float]:
-    """A dipole before a metal plate, or in a glass rod: power against Meep's flux, and one box against another."""
+    """A dipole before a metal plate, or in a glass rod: power against Meep's flux, and box against box."""
     shape: Any = mp.Cylinder(
         0.15, height=0.7, axis=(1, 0.2, 0), center=(0.05, 0, 0), material=mp.Medium(epsilon=3)
     )

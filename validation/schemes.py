@@ -1,23 +1,34 @@
-"""The two accumulators, fed the same fields."""
+"""The two accumulators, fed the same fields from Meep."""
+
+from typing import Any
 
 import numpy as np
 
+import fdtd_hooks
 import tdnf
+from fdtd_hooks.gather import Gatherer
+from fdtd_hooks.grid import Grid
 
-from . import oracles
-from .yee_solver import YeeSolver
+from . import oracles, scenes
 
 
 def scheme_difference(courant: float) -> float:
     """The paper's scheme against the fast one with the plain wave vector, at 20 cells a wavelength."""
-    solver = YeeSolver((14, 14, 14), np.full(3, 0.05), 0.05 * courant)
-    dipoles = [solver.dipole((6, 7, 5), 2), solver.dipole((7, 6, 7), 0, 0.8, magnetic=True)]
-    box, medium = tdnf.YeeBox((3, 4, 3), (9, 9, 10), solver.spacing), tdnf.Medium(1, 1, si=False)
-    fast = tdnf.BoxAccumulator(box, solver.time_step, 2.5, medium, grid_dispersion=False)
-    paper = tdnf.DipoleAccumulator(*box.dipole_positions(), solver.time_step, 2.5, medium, electric_lag=0.5)
-    for step, e, h in solver.run(dipoles, oracles.Burst(1, 0.8, 3, np.pi / 2), round(11 / solver.time_step)):
-        fast.add(step, e, h)
-        paper.add(step, *box.dipole_moments(box.gather(e, h)))
+    dipoles = [scenes.on_node((0.05, 0, -0.1), 2), scenes.on_node((0, -0.05, 0), 0, 0.8, magnetic=True)]
+    sim = scenes.simulation(dipoles, cell=1.5, Courant=courant)
+    center, size = np.array([0.025, 0, -0.025]), np.array([0.25, 0.3, 0.35])
+    fast = fdtd_hooks.add_huygens_box(sim, center, size, grid_dispersion=False)
+    grid = Grid(sim)
+    box = grid.snap(center, size)
+    gatherer = Gatherer(sim.fields, sim.structure, grid.corner, box.sheets, direct=True)
+    paper = tdnf.DipoleAccumulator(
+        *box.dipole_positions(), sim.fields.dt, fast.fmax, tdnf.Medium(1, 1, si=False), electric_lag=0.5
+    )
+
+    def feed(sim: Any) -> None:
+        paper.add(sim.fields.t, *box.dipole_moments(gatherer.read()))
+
+    sim.run(fast.step, feed, until_after_sources=6)
     theta, phi, weight = oracles.sphere(8)
-    patterns = (accumulator.result().pattern(1.0, theta, phi).field for accumulator in (paper, fast))
-    return float(oracles.relative_error(next(patterns), next(patterns), weight)[0])
+    theirs, ours = (each.result().pattern(1.0, theta, phi).field for each in (paper, fast))
+    return float(oracles.relative_error(theirs, ours, weight)[0])

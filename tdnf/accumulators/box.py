@@ -9,7 +9,7 @@ from scipy import fft
 
 from ..expansions.record import MultipoleRecord
 from ..model import checks
-from ..model.errors import TdnfError, decibels
+from ..model.errors import TdnfError
 from ..model.medium import Medium
 from ..model.waveform import Waveform
 from ..numerics import filters, harmonics
@@ -18,7 +18,8 @@ from ..numerics.threads import one_blas_thread
 from . import finishing
 from .box_radiation import BoxRadiation
 from .dispersion import YeeDispersion
-from .sampling import OVERSAMPLING, Decimator, StepCounter, refuse_blow_up
+from .levels import Levels
+from .sampling import OVERSAMPLING, Decimator, StepCounter
 from .yee import YeeBox
 
 # The grid's cut-off is near three cells a wavelength, and the guard band has to fit below it.
@@ -89,7 +90,7 @@ class BoxAccumulator:
         self._areas = np.array([[sheet.magnetic == kind for sheet in box.sheets] for kind in (0, 1)]) * areas
         self._areas[1] *= medium.impedance**2
         self._surface_energy = np.zeros(2)
-        self._first_energy = self._peak_energy = 0.0
+        self._levels = Levels(self._interval, self.fmax)
         self._steps = StepCounter()
 
     def add(self, step: int, e: Sequence[ArrayLike], h: Sequence[ArrayLike]) -> None:
@@ -108,7 +109,7 @@ class BoxAccumulator:
                 raise TdnfError(f"the box has {self.box.size} real values, not {values.shape} {values.dtype}")
             with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
                 if index % self._decimator.every == 0:  # the steps that complete a sample
-                    self._weigh(values, index, step)
+                    self._weigh(values, step)
                 sample = self._decimator.add(index, self._radiation.compress(values))
                 if sample is not None:
                     self._push(sample)
@@ -123,20 +124,15 @@ class BoxAccumulator:
         linear: false if the solver has nonlinear media.
         notes: the solver's own doubts, to be warned of and kept with the record.
         """
-        first = self._steps.start() - self._decimator.delay
+        start = self._steps.start() * self.time_step
+        notes = [*notes, *self._levels.doubts(start, excitations, finishing.DECAYED * self.tol)]
         with one_blas_thread():
             series = np.concatenate([*self._finished, self._radiate()])
-        if self._first_energy > (finishing.DECAYED * self.tol) ** 2 * self._peak_energy:
-            level = decibels(math.sqrt(self._first_energy / self._peak_energy))
-            notes = [
-                *notes,
-                f"the first steps were missed: the fields on the box began at {level} of their peak",
-            ]
         record = MultipoleRecord(
             series=series,
-            start=first * self.time_step - self._lead * self._interval,
+            start=start - self._decimator.delay * self.time_step - self._lead * self._interval,
             step=self._interval,
-            supported=len(series) - self._lead - self._lacking,
+            supported=self._supported(series),
             center=self.box.center.copy(),
             radius=self.box.radius,
             fmax=self.fmax,
@@ -163,14 +159,22 @@ class BoxAccumulator:
                 f"cannot carry; refine the grid, or keep fmax at or below {grid.frequency(FEWEST_CELLS):g}"
             )
 
-    def _weigh(self, values: FloatArray, index: int, step: int) -> None:
+    def _supported(self, series: FloatArray) -> int:
+        """The last R/c lacks contributions, and before it the guard band's filter looks ahead too.
+
+        The filter misses nothing once all has gone quiet, so a run need not last that much longer.
+        """
+        given = len(series) - self._lead
+        complete = given - math.ceil(self.box.radius / (self.medium.speed * self._interval)) - 1
+        envelope = np.sqrt(np.einsum("tcl,tcl->t", series, series))
+        quiet = envelope[max(complete - 4, 0) :].max() < finishing.DECAYED * self.tol * envelope.max()
+        return max(complete if quiet else 0, given - self._lacking)
+
+    def _weigh(self, values: FloatArray, step: int) -> None:
         """Follow ∮ E² dS and ∮ (ZH)² dS."""
         energy = self._areas @ np.add.reduceat(np.square(values, dtype=np.float64), self._offsets)
-        refuse_blow_up(math.sqrt(energy.sum()), step)
+        self._levels.add(math.sqrt(energy.sum()), step)
         self._surface_energy += energy
-        self._peak_energy = max(self._peak_energy, energy.sum())
-        if index == 0:
-            self._first_energy = energy.sum()
 
     def _push(self, sample: FloatArray) -> None:
         """Blocks hold differences in time, so that a static field is never cut off at their ends."""

@@ -16,7 +16,11 @@ from ..numerics import harmonics
 from ..numerics.arrays import FloatArray
 from ..numerics.legendre_convolution import add_projections
 from . import finishing
-from .sampling import StepCounter, refuse_blow_up
+from .levels import Levels
+from .sampling import StepCounter
+
+# Nearer the centre than light goes in so many steps, the kinks of the interpolation radiate in all orders.
+_NEAREST = 3
 
 
 class _History:
@@ -42,9 +46,9 @@ class _History:
 class DipoleAccumulator:
     """Turns the moments of electric and magnetic dipoles, step by step, into a `MultipoleRecord`.
 
-    The dipoles may lie on a surface of any shape, with moments n × H dS and −n × E dS, or be the sources
-    themselves. Each set of positions is (D, 3), or None. Linear interpolation in time makes the error
-    about (ωΔt)² / 12. It is far slower than `BoxAccumulator`, and shares none of its approximations.
+    The dipoles lie on a closed surface of any shape, with moments n × H dS and −n × E dS. Each set of
+    positions is (D, 3), or None. Linear interpolation in time makes the error about (ωΔt)² / 12. It is far
+    slower than `BoxAccumulator`, and shares none of its approximations.
 
     electric_lag: at step n the magnetic moments belong to the time n × time_step, and the electric ones to
         this many steps earlier: 0.5 for a Yee grid.
@@ -80,7 +84,13 @@ class DipoleAccumulator:
         middle = (points.min(axis=0) + points.max(axis=0)) / 2
         self.center = middle if center is None else checks.vector(center, "center")
         light_step = medium.speed * self.time_step
-        self.radius = max(float(np.linalg.norm(points - self.center, axis=1).max()), light_step)
+        distances = np.linalg.norm(points - self.center, axis=1)
+        if distances.min() < _NEAREST * light_step:
+            raise TdnfError(
+                f"the dipole at {checks.shown(points[distances.argmin()])} is within {_NEAREST} time steps' "
+                "travel of the centre, where this scheme is inaccurate; give another center"
+            )
+        self.radius = float(distances.max())
         self._order = finishing.order_for(2 * np.pi * self.fmax / medium.speed * self.radius, self.tol)
         self._reach = math.ceil(self.radius / light_step + abs(lag)) + 1
         self._histories = [
@@ -88,22 +98,17 @@ class DipoleAccumulator:
             for positions, behind in zip(sets, (lag, 0.0), strict=True)
         ]
         self._series: list[FloatArray] = []
-        self._steps = StepCounter()
+        self._steps, self._levels = StepCounter(), Levels(self.time_step, self.fmax)
 
     def add(self, step: int, electric: ArrayLike | None, magnetic: ArrayLike | None) -> None:
         """Take the current moments, each (D, 3) or None. They count as zero before the first step."""
         self._steps.check(step)
-        moments = []
-        for value, history, kind in zip(
-            (electric, magnetic), self._histories, ("electric", "magnetic"), strict=True
-        ):
-            if isinstance(value, np.ndarray) and value.dtype.kind == "f":
-                refuse_blow_up(float(abs(value).max(initial=0)), step)
-            moments.append(_rows(value, f"the {kind} moments"))
-            if len(moments[-1]) != len(history.points):
-                raise TdnfError(
-                    f"there are {len(history.points)} {kind} dipoles, but {len(moments[-1])} moments"
-                )
+        moments = [_rows(electric, "electric", finite=False), _rows(magnetic, "magnetic", finite=False)]
+        for given, history, kind in zip(moments, self._histories, ("electric", "magnetic"), strict=True):
+            if len(given) != len(history.points):
+                raise TdnfError(f"there are {len(history.points)} {kind} dipoles, but {len(given)} moments")
+        sizes = [float(abs(given).max(initial=0.0)) for given in moments]
+        self._levels.add(self.medium.impedance * sizes[0] + sizes[1], step)
         self._series.append(self._advance(self._histories, moments))
         self._steps.count += 1
 
@@ -112,6 +117,10 @@ class DipoleAccumulator:
     ) -> MultipoleRecord:
         """The record so far. The arguments are those of `BoxAccumulator.result`."""
         first = self._steps.start()
+        notes = [
+            *notes,
+            *self._levels.doubts(first * self.time_step, excitations, finishing.DECAYED * self.tol),
+        ]
         histories = copy.deepcopy(self._histories)
         held = [history.moments for history in histories]
         tail = [self._advance(histories, held) for _ in range(2 * self._reach)]
@@ -138,5 +147,5 @@ class DipoleAccumulator:
         return (turned - self.medium.impedance * electric) / (self.medium.speed * self.time_step)
 
 
-def _rows(value: ArrayLike | None, name: str) -> FloatArray:
-    return np.zeros((0, 3)) if value is None else checks.points(value, name)
+def _rows(value: ArrayLike | None, name: str, finite: bool = True) -> FloatArray:
+    return np.zeros((0, 3)) if value is None else checks.points(value, name, finite)

@@ -8,9 +8,7 @@ import numpy as np
 from ..expansions import excitation
 from ..expansions.record import MultipoleRecord
 from ..expansions.spherical import highest_orders
-from ..model import checks
 from ..model.errors import TdnfError, decibels, warn
-from ..model.waveform import Waveform
 from ..numerics import harmonics, outgoing
 from ..numerics.arrays import FloatArray
 
@@ -40,10 +38,7 @@ def finish(record: MultipoleRecord, uncancelled: float = 0.0) -> MultipoleRecord
 
     A wave that merely crossed the surface may have left √∫∮|f|² dΩ dt of tol × `uncancelled`.
     """
-    for waveform in record.excitations:
-        checks.instance(waveform, Waveform, "an excitation")
     tol = record.noise
-    _refuse_growth(record)
     freqs, amplitudes = record._survey
     radiated = math.sqrt(2 * (amplitudes**2).sum() * freqs[0])
     noise = tol * max(1.0, uncancelled / radiated) if radiated else 1.0
@@ -71,31 +66,6 @@ def _doubts(record: MultipoleRecord, decayed: float, off: float) -> list[str]:
             f"still at {decibels(late / peak)} of its peak"
         ]
     return []
-
-
-def _refuse_growth(record: MultipoleRecord) -> None:
-    """An instability grows at a steady rate, and faster than what drives it.
-
-    The front of a pulse grows too, but ever more slowly.
-    """
-    envelope = record._envelope
-    window = max(len(envelope) // 8, math.ceil(2 / (record.fmax * record.step)))
-    if len(envelope) < 4 * window:
-        return
-    levels = envelope[-3 * window :].reshape(3, -1).max(axis=1)
-    if not levels.all() or levels[-1] < envelope.max():
-        return
-    ends = record.end - record.step * window * np.array([2, 0])
-    for waveform in record.excitations:
-        before, after = (abs(waveform.values[waveform.time <= end]).max(initial=0.0) for end in ends)
-        if after > 2 * before:
-            return
-    growth = np.diff(np.log(levels))
-    if growth.min() > math.log(3) and growth[1] > 0.9 * growth[0]:
-        raise TdnfError(
-            f"the run blew up: the radiated field grows exponentially, by {decibels(levels[2] / levels[1])} "
-            f"in its last {window * record.step:.3g} units of time"
-        )
 
 
 def _order_to_keep(record: MultipoleRecord, tol: float) -> int:

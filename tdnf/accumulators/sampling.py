@@ -9,9 +9,6 @@ from ..numerics.arrays import FloatArray
 # The samples' Nyquist frequency is at least this many times fmax. The room between is the guard band.
 OVERSAMPLING = 1.5
 
-# Beyond this a field is no number that a solver meant, and its square would soon overflow.
-_ABSURD = 1e100
-
 
 class StepCounter:
     """Makes sure that every time step comes once, in order."""
@@ -37,11 +34,6 @@ class StepCounter:
         if self.first is None or not self.count:
             raise TdnfError("no time step has been recorded yet")
         return self.first
-
-
-def refuse_blow_up(size: float, step: int) -> None:
-    if not size < _ABSURD:  # also catches NaN
-        raise TdnfError(f"the run blew up: by time step {step} the fields on the surface reached {size:.3g}")
 
 
 class Decimator:

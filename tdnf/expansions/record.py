@@ -249,11 +249,7 @@ class MultipoleRecord(SphericalWaves):
         return Transient(time, theta, phi, field, valid_until, self.medium)
 
     def _warn_if_band_is_cut(self) -> None:
-        """Judged on the whole series, whose smooth end adds nothing of its own near `fmax`."""
-        freqs = np.linspace(self.fmax, 0.5 / self.step, 12)
-        beyond = np.linalg.norm(
-            fourier.spectrum(self.series, self.start, self.step, freqs), axis=(1, 2)
-        ).max()
+        beyond = self._amplitude(np.linspace(self.fmax, min(2 * self.fmax, 0.5 / self.step), 24)).max()
         if beyond > max(DISTORTED, self.noise, self.residual) * self._spectral_peak:
             level = decibels(beyond / (self._spectral_peak or beyond))
             warn(

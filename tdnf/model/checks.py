@@ -20,8 +20,8 @@ def instance(value: _T, kind: type, name: str) -> _T:
     return value
 
 
-def reals(value: Any, name: str) -> FloatArray:
-    """A new array of finite real numbers, of any shape."""
+def reals(value: Any, name: str, finite: bool = True) -> FloatArray:
+    """A new array of real numbers, of any shape."""
     try:
         array = np.asarray(value)
     except (TypeError, ValueError) as error:
@@ -29,7 +29,7 @@ def reals(value: Any, name: str) -> FloatArray:
     if array.dtype.kind not in "iuf":
         found = "complex numbers" if array.dtype.kind == "c" else f"{value!r:.60}"
         raise TdnfError(f"{name} must be real numbers, not {found}")
-    if not np.isfinite(array).all():
+    if finite and not np.isfinite(array).all():
         raise TdnfError(f"{name} must be finite, but holds NaN or infinity")
     return np.array(array, np.float64, order="C")
 
@@ -80,9 +80,9 @@ def vector(value: Any, name: str) -> FloatArray:
     return array
 
 
-def points(value: Any, name: str) -> FloatArray:
+def points(value: Any, name: str, finite: bool = True) -> FloatArray:
     """An array (N, 3). One point counts as an array of one."""
-    array = np.atleast_2d(reals(value, name))
+    array = np.atleast_2d(reals(value, name, finite))
     if array.ndim != 2 or array.shape[1] != 3:
         raise TdnfError(f"{name} must have shape (N, 3), not {array.shape}")
     return array

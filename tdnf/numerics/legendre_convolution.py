@@ -43,7 +43,7 @@ def add_projections(
     legendre, below = np.zeros(span + 1), np.zeros(span + 1)
     sums, nu = np.zeros((order + 3, 3)), np.zeros((order + 2, 3))
     for d in range(len(points)):
-        radius = max(math.sqrt(points[d, 0] ** 2 + points[d, 1] ** 2 + points[d, 2] ** 2), 1e-9)
+        radius = math.sqrt(points[d, 0] ** 2 + points[d, 1] ** 2 + points[d, 2] ** 2)
         first = math.floor(now - radius)
         knots = math.ceil(now + radius) - first + 1
         fill_basis(points[d], table, basis, frame)

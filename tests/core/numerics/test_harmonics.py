@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import special
+
+from tdnf.numerics import harmonics
+
+
+def random_coefficients(order, seed, count=2):
+    return np.random.default_rng(seed).normal(size=(count, 2, harmonics.mode_count(order), 2)) @ [1, 1j]
+
+
+def test_the_complex_basis_is_scipys():
+    order, theta, phi, h = 7, np.array([0.3, 1.1, 2.9]), np.array([0.4, 2.0, 5.1]), 1e-6
+    real = random_coefficients(order, 1, count=1)
+    n, m = (index[:, None, None] for index in harmonics.mode_numbers(order))
+
+    def y(theta):
+        norm = np.sqrt((2 * n + 1) / (4 * np.pi) * special.factorial(n - m) / special.factorial(n + m))
+        return norm * special.lpmv(m, n, np.cos(theta)[:, None]) * np.exp(1j * m * phi) / np.sqrt(n * (n + 1))
+
+    along_theta, along_phi = (
+        (y(theta + h) - y(theta - h)) / (2 * h),
+        1j * m * y(theta) / np.sin(theta)[:, None],
+    )
+    basis = np.array([np.stack([along_theta, along_phi], -1), np.stack([-along_phi, along_theta], -1)])
+    expected = np.einsum("kl,kltpc->tpc", harmonics.to_complex_basis(real)[0], basis)
+    assert abs(harmonics.synthesize(real, theta, phi)[0] - expected).max() < 1e-8
+
+
+@given(st.integers(1, 40), st.integers(0, 99))
+def test_projection_is_exact_and_keeps_power(order, seed):
+    coefficients, grid = random_coefficients(order, seed), harmonics.Quadrature(order)
+    field = harmonics.synthesize(coefficients, grid.theta, grid.phi)
+    assert abs(grid.project(np.ascontiguousarray(np.moveaxis(field, 0, -1))) - coefficients).max() < 1e-11
+    power = np.einsum("btpc,t->b", abs(field) ** 2, grid.weight)
+    assert power == pytest.approx(harmonics.squares_by_order(coefficients).sum(axis=(1, 2)), rel=1e-12)
+
+
+@pytest.mark.parametrize("theta", [0.0, 1e-9, 0.02, 1.0, np.pi])
+def test_the_addition_theorem_holds_at_the_highest_order_and_at_the_poles(theta):
+    table, n = np.zeros((3, 501, 501)), np.arange(1, 501)
+    harmonics.fill_legendre(theta, table)
+    sums = (table[:, 1:] ** 2).sum(axis=2) * 4 * np.pi / (2 * n + 1)
+    assert abs(sums[0] - 1).max() < 1e-10
+    assert abs(sums[1] + sums[2] - 1).max() < 1e-10
+
+
+def test_a_negative_theta_is_the_opposite_half_of_the_cut():
+    coefficients, theta, phi = random_coefficients(5, 2), np.array([0.7]), np.array([0.3])
+    opposite = harmonics.synthesize(coefficients, theta, phi + np.pi)
+    assert abs(harmonics.synthesize(coefficients, -theta, phi) + opposite).max() < 1e-13

@@ -1,0 +1,1 @@
+import fdtd_hooks  # noqa: F401 (without Meep these tests fail, saying how to get it, rather than skip)

@@ -1,0 +1,223 @@
+"""What must be refused before the run, and noticed during it."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import meep as mp
+import numpy as np
+import pytest
+
+import fdtd_hooks
+import tdnf
+from validation import scenes
+
+GLASS = mp.Medium(epsilon=2.25)
+DRUDE = mp.Medium(E_susceptibilities=[mp.DrudeSusceptibility(frequency=1, gamma=0.1, sigma=1)])
+
+
+def simulation(**options):
+    return scenes.simulation(
+        [scenes.on_node((0, 0, 0), 2, resolution=10)], **({"cell": 2.4, "resolution": 10} | options)
+    )
+
+
+def add(sim, center=(0, 0, 0), size=(1, 1, 1), **options):
+    return fdtd_hooks.add_huygens_box(sim, center, size, **options)
+
+
+def rod(material, thickness=0.2):
+    return [mp.Block((thickness, 0.4, thickness), center=(0.2, -0.45, 0), material=material)]
+
+
+def sources(*places):
+    return [mp.Source(scenes.gaussian_pulse(), mp.Ez, center, size=size) for center, size in places]
+
+
+@pytest.mark.parametrize(
+    ("scene", "box", "cause"),
+    [
+        ({}, {"center": (0.3, 0, 0)}, r"\+x face, at x = 0.8, reaches into the PML, which begins at 0.7"),
+        ({"boundary_layers": [mp.Absorber(0.5)]}, {"size": (1, 1.6, 1)}, "-y face.* absorber"),
+        ({"boundary_layers": [mp.PML(0.9, mp.Z, mp.Low)]}, {}, "-z face.* PML"),
+        ({"boundary_layers": [mp.PML(0.9, mp.Y, mp.High)]}, {}, r"\+y face.* PML"),
+        ({}, {"center": (0, 0, 0.9)}, r"\+z face.* leaves the cell, which ends at 1.2"),
+        ({}, {"size": (1, 0, 1)}, "size must be positive"),
+        ({}, {"size": (1, 1, 0.05)}, "two cells"),
+        ({}, {"size": (1, 1)}, "three numbers"),
+        ({}, {"fmax": 3}, "4 cells a wavelength"),
+        ({}, {"length_unit": "1 mm"}, "length_unit"),
+        ({}, {"tol": 0}, "tol"),
+        ({"geometry": rod(GLASS)}, {}, "-y face is cut by a structure"),
+        ({"geometry": rod(mp.metal, 0.03)}, {}, "-y face is cut by a structure"),
+        ({"geometry": rod(mp.Medium(mu=1.01))}, {}, "-y face is cut by a structure"),
+        ({"geometry": rod(mp.Medium(D_conductivity=1), 0.03)}, {}, "-y face.* lossy"),
+        ({"geometry": rod(mp.Medium(chi3=1))}, {}, "-y face.* nonlinear"),
+        ({"geometry": rod(DRUDE)}, {}, "-y face.* dispersive"),
+        ({"geometry": rod(lambda p: mp.Medium(B_conductivity=1))}, {}, "-y face.* lossy"),
+        (
+            {"geometry": [mp.Block((mp.inf, mp.inf, 1), center=(0, 0, -0.8), material=GLASS)]},
+            {},
+            "-z faces are cut",
+        ),
+        (
+            {"epsilon_func": lambda p: 2 if p.x > 0.45 and abs(p.y) + abs(p.z) < 0.3 else 1},
+            {},
+            r"\+x face is cut",
+        ),
+        ({"default_material": mp.Medium(D_conductivity=0.1)}, {}, "background that is lossy"),
+        ({"default_material": mp.Medium(epsilon_diag=(1, 2, 3))}, {}, "anisotropic"),
+        (
+            {"sources": sources(((0, 0, 0), (0, 0, 0)), ((0.48, 0, 0), (0, 0, 0)))},
+            {},
+            r"\+x face is cut by source 1",
+        ),
+        ({"sources": sources(((0, 0, -0.55), (0, 0, 0)))}, {}, "-z face is cut by source 0"),
+        ({"sources": sources(((0, 0, 0), (0, 2.4, 0)))}, {}, r"-y, \+y faces are cut by source 0"),
+        ({"sources": []}, {}, "no sources"),
+        ({"cell": (2.4, 2.4, 0)}, {}, "2-D"),
+        ({"cell": (2.4, 0, 2.4), "dimensions": mp.CYLINDRICAL}, {}, "cylindrical"),
+        ({"symmetries": [mp.Mirror(mp.X)]}, {}, "symmetries"),
+        ({"geometry_center": (0.05, 0, 0)}, {}, "geometry_center"),
+        ({"k_point": mp.Vector3(0.1)}, {}, "Bloch"),
+        ({"pulse": mp.ContinuousSource(1)}, {}, "continuous"),
+        (
+            {"boundary_layers": [mp.PML(0.5, mp.X), mp.PML(0.5, mp.Y), mp.PML(0.5, mp.Z, mp.High)]},
+            {},
+            "ground planes.* -z",
+        ),
+    ],
+)
+def test_refused_before_the_run(scene, box, cause):
+    with pytest.raises(tdnf.TdnfError, match=cause):
+        add(simulation(**scene), **box)
+
+
+def test_several_mpi_processes_are_refused_by_name():
+    script = (
+        "import tdnf, fdtd_hooks; from validation import scenes\n"
+        "try: fdtd_hooks.add_huygens_box(scenes.simulation(scenes.three_dipoles()), (0, 0, 0), (1, 1, 1))\n"
+        "except tdnf.TdnfError as error: print(error)"
+    )
+    if not (mp.with_mpi() and shutil.which("mpirun")):
+        pytest.skip("this Meep has no MPI")
+    clean = {name: value for name, value in os.environ.items() if not name.startswith(("OMPI_", "PMIX_"))}
+    allowed = {
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    }
+    done = subprocess.run(
+        ["mpirun", "-np", "2", sys.executable, "-c", script],
+        env=clean | allowed,
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert "does not handle MPI runs" in done.stdout, done.stderr
+
+
+@pytest.mark.parametrize(
+    "scene",
+    [
+        {"geometry": [mp.Block((0.8, 0.8, 0.8), material=DRUDE)]},
+        {"geometry": [mp.Sphere(0.42, material=GLASS)]},
+        {"geometry": [mp.Block((mp.inf, mp.inf, mp.inf), material=GLASS)]},
+        {"geometry": [*rod(DRUDE), *rod(mp.air, 0.3)]},
+        {"sources": sources(((0.4, 0, 0), (0, 0.8, 0)), ((0, 0, -0.6), (2.4, 2.4, 0)))},
+    ],
+)
+def test_what_comes_close_but_stays_clear_is_allowed(scene):
+    assert add(simulation(**scene)).size == (1, 1, 1)
+
+
+def test_a_box_that_touches_the_pml_moves_in_by_a_cell():
+    assert add(simulation(), size=(1.4, 1.26, 0.94)).size == (1.2, 1.2, 1.0)
+
+
+def test_what_the_result_leaves_out_is_said():
+    mirror = mp.Block((0.1, 0.4, 0.4), center=(0.6, 0, 0), material=mp.metal)
+    sim = simulation(geometry=[mirror])
+    box = add(sim, size=(0.6, 0.6, 0.6))
+    sim.run(box.step, until_after_sources=8)
+    with pytest.warns(tdnf.AccuracyWarning, match=r"outside the box, at \(0.6, 0, 0\)"):
+        box.result()
+
+
+def test_a_step_never_passed_is_noticed():
+    box = add(sim := simulation())
+    with pytest.raises(tdnf.TdnfError, match="not run yet"):
+        box.result()
+    sim.run(until=1)
+    with pytest.raises(tdnf.TdnfError, match=r"never passed to sim\.run"):
+        box.result()
+    with pytest.raises(tdnf.TdnfError, match="missed time steps 1 to 19"):
+        sim.run(box.step, until=1)
+    with pytest.raises(tdnf.TdnfError, match="already run"):
+        add(sim)
+
+
+@pytest.mark.parametrize(
+    ("wrap", "cause"),
+    [(lambda step: mp.at_every(0.1, step), "missed time step 1"), (mp.synchronized_magnetic, "synchronized")],
+)
+def test_a_wrapped_step_is_noticed(wrap, cause):
+    box = add(sim := simulation())
+    with pytest.raises(tdnf.TdnfError, match=cause):
+        sim.run(wrap(box.step), until=1)
+
+
+def test_repeated_steps_count_once_and_a_run_may_go_on():
+    whole, parts = add(one := simulation()), add(other := simulation())
+    one.run(whole.step, until=18)
+    other.run(parts.step, parts.step, until=9)
+    with pytest.warns(tdnf.AccuracyWarning, match="before the fields had decayed"):
+        parts.result()
+    other.run(parts.step, until=9)
+    assert np.array_equal(parts.result().series, whole.result().series)
+    other.run(until=1)
+    other.reset_meep()
+    with pytest.warns(tdnf.AccuracyWarning, match="missed the run's last 20"):
+        assert np.array_equal(parts.result().series, whole.result().series)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda sim: sim.restart_fields(), "repeated"),
+        (lambda sim: sim.reset_meep(), "reset_meep"),
+        (lambda sim: sim.change_sources(sources(((0, 0, 0), (0, 0, 0)))), "sources changed"),
+        (
+            lambda sim: sim.add_source(mp.Source(mp.GaussianSource(2, fwidth=1), mp.Ex, (0, 0, 0))),
+            "sources changed",
+        ),
+        (lambda sim: sim.geometry.extend(rod(GLASS)), "geometry changed"),
+        (lambda sim: sim.set_materials(rod(GLASS)), "geometry changed"),
+    ],
+)
+def test_changes_between_runs_are_noticed(change, cause):
+    box = add(sim := simulation())
+    sim.run(box.step, until=1)
+    change(sim)
+    with pytest.raises(tdnf.TdnfError, match=cause):
+        sim.run(box.step, until=1)
+
+
+def test_sources_and_fields_that_the_description_hides_are_noticed():
+    sim = simulation()
+    sim.add_source(mp.Source(mp.GaussianSource(2, fwidth=1), mp.Ex, (0, 0, 0)))
+    with pytest.raises(tdnf.TdnfError, match="other sources"):
+        add(sim)
+    box = add(sim := simulation())
+    sim.initialize_field(mp.Dz, lambda p: float(p.norm() < 0.2))
+    with pytest.raises(tdnf.TdnfError, match="initial fields"):
+        sim.run(box.step, until=1)
+
+
+@pytest.mark.parametrize(("courant", "until"), [(0.6, 8), (0.7, 100), (0.579, 25)])
+def test_a_run_that_blows_up_is_reported(courant, until):
+    box = add(sim := simulation(Courant=courant))
+    with pytest.raises(tdnf.TdnfError, match="blew up"):
+        sim.run(box.step, until=until)
+        box.result()
