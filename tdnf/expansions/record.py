@@ -1,4 +1,4 @@
-"""The record of a run: multipole amplitudes against time (Adam and Klinkenbusch)."""
+"""The record of a run: multipole amplitudes against time (Adam and Klinkenbusch, 2009)."""
 
 import math
 from dataclasses import dataclass, replace
