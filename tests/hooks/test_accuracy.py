@@ -42,7 +42,7 @@ def test_the_error_falls_as_the_cell_size_squared(electric):
     assert multipoles.three_dipoles(10)["pattern"] / electric["pattern"] == pytest.approx(4, abs=0.2)
 
 
-@pytest.mark.parametrize(("metal", "boxes"), [(False, 5e-5), (True, 2e-4)])
+@pytest.mark.parametrize(("metal", "boxes"), [(False, 5e-5), (True, 5e-5)])
 def test_a_real_antenna_radiates_meeps_flux(metal, boxes):
     errors = multipoles.real_antenna(metal)
     assert errors["flux"] < 6.6e-3  # the flux's own interpolation: it is four times less at 40 cells
