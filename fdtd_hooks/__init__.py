@@ -1,5 +1,6 @@
 """Monitors that attach tdnf to a Meep simulation."""
 
 from .box import HuygensBox, add_huygens_box
+from .plane import ScanPlane, add_scan_plane
 
-__all__ = ["HuygensBox", "add_huygens_box"]
+__all__ = ["HuygensBox", "ScanPlane", "add_huygens_box", "add_scan_plane"]

@@ -1,4 +1,4 @@
-"""What a simulation is made of, and whether a box's faces lie in one plain medium."""
+"""What a simulation is made of, and whether a monitor's faces lie in one plain medium."""
 
 import itertools
 import math
@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from tdnf import Medium, TdnfError, YeeBox
+from tdnf import Medium, TdnfError
 from tdnf.model import checks
 from tdnf.numerics.arrays import FloatArray, IntArray
 
-from .grid import FACES, Grid, faces_cut
+from .grid import Grid, Region
 from .real_meep import ELECTRIC, MAGNETIC, mp
 
 # Single-precision builds store a material to about 1e-7.
@@ -32,11 +32,11 @@ def keeps_to_band(sim: Any) -> bool:
     return not any(hasattr(pole, "noise_amp") for pole in poles)
 
 
-def background(sim: Any, grid: Grid, box: YeeBox) -> Medium:
-    """The uniform, lossless medium that the box's faces lie in. Anything else on a face is refused."""
+def background(sim: Any, grid: Grid, region: Region, sides: list[tuple[int, int]]) -> Medium:
+    """The uniform, lossless medium that those faces of the region lie in. Anything else on one is refused."""
     faces = {
-        face: [_face_values(sim, box, *face, kind) for kind in (mp.Dielectric, mp.Permeability)]
-        for face in FACES
+        face: [_face_values(sim, region, *face, kind) for kind in (mp.Dielectric, mp.Permeability)]
+        for face in sides
     }
     epsilon, mu = (float(np.median(np.concatenate([pair[i] for pair in faces.values()]))) for i in (0, 1))
     usual = np.array([epsilon, mu])
@@ -44,34 +44,32 @@ def background(sim: Any, grid: Grid, box: YeeBox) -> Medium:
     for face, values in faces.items():
         # Meep's slices blur over two cells, so they can clear a face but not convict it.
         blurred = any(not np.allclose(v, u, rtol=_SAME, atol=0) for v, u in zip(values, usual, strict=True))
-        nodes = _shell(box, *face)
+        nodes = _shell(region, *face)
         cut = _odd_medium(sim, grid, nodes) or (blurred and _odd_node(sim, grid, nodes, usual))
         if cut:
             cuts[face] = cut
     if cuts:
         what, point = next(iter(cuts.values()))
         raise TdnfError(
-            f"{faces_cut(list(cuts))} by {what} at {checks.shown(point)}; every face must lie in one "
+            f"{region.cut(list(cuts))} by {what} at {checks.shown(point)}; a monitor must lie in one "
             "uniform, lossless medium, at least a cell clear of any structure"
         )
     if not (0 < epsilon < 1e19 and 0 < mu < 1e19):
-        raise TdnfError(f"the box lies in a medium that carries no waves: epsilon {epsilon:g}, mu {mu:g}")
+        raise TdnfError(f"the monitor lies in a medium that carries no waves: epsilon {epsilon:g}, mu {mu:g}")
     return Medium(1 / math.sqrt(epsilon * mu), math.sqrt(mu / epsilon), si=False)
 
 
-def structures(sim: Any, box: YeeBox, medium: Medium) -> tuple[list[FloatArray], list[FloatArray]]:
-    """The centres of the objects, unlike the background, that lie inside the box, and of those outside."""
-    inside: list[FloatArray] = []
-    outside: list[FloatArray] = []
+def structures(sim: Any, medium: Medium) -> list[FloatArray]:
+    """The centres of the objects that are unlike the background."""
+    centers = []
     usual = (1 / (medium.speed * medium.impedance), medium.impedance / medium.speed)
     for shape in sim.geometry:
         material = shape.material
         plain = isinstance(material, mp.Medium) and not _oddity(material)
         if plain and np.allclose((material.epsilon_diag.x, material.mu_diag.x), usual, rtol=_SAME, atol=0):
             continue
-        center = np.array(tuple(shape.center), float)
-        (inside if (abs(center - box.center) < box.reach).all() else outside).append(center)
-    return inside, outside
+        centers.append(np.array(tuple(shape.center), float))
+    return centers
 
 
 def _materials(sim: Any) -> list[Any]:
@@ -107,18 +105,16 @@ def _oddity(medium: Any) -> str | None:
     return "anisotropic" if uneven or any(medium.epsilon_offdiag) or any(medium.mu_offdiag) else None
 
 
-def _face_values(sim: Any, box: YeeBox, axis: int, side: int, component: int) -> FloatArray:
-    center, size = box.center.copy(), 2 * box.reach
-    center[axis] += side * (box.reach[axis] - box.spacing[axis] / 2)
+def _face_values(sim: Any, region: Region, axis: int, side: int, component: int) -> FloatArray:
+    center, size = (region.low + region.high) / 2, region.high - region.low
+    center[axis] += side * size[axis] / 2
     size[axis] = 0
     return np.ravel(sim.get_array(component=component, center=mp.Vector3(*center), size=mp.Vector3(*size)))
 
 
-def _shell(box: YeeBox, axis: int, side: int) -> IntArray:
+def _shell(region: Region, axis: int, side: int) -> IntArray:
     """Every node on a face and half a cell outside it, (N, 3), in half cells from the cell's corner."""
-    low, high = (
-        np.rint(2 * (box.center + s * box.reach - box.origin) / box.spacing).astype(int) for s in (-1, 1)
-    )
+    low, high = 2 * region.lower - 1, 2 * region.upper + 1
     lines = [np.arange(low[i] + 1, high[i]) for i in range(3)]
     lines[axis] = np.array([high[axis] - 1, high[axis]] if side > 0 else [low[axis] + 1, low[axis]])
     nodes = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 3)

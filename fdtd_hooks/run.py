@@ -63,9 +63,9 @@ class Run:
         if self.last is None:
             raise TdnfError(
                 "the monitor's step was never passed to sim.run, so it recorded nothing; "
-                "write sim.run(box.step, until_after_sources=...)"
+                "write sim.run(monitor.step, until_after_sources=...)"
                 if self.fields.t
-                else "the simulation has not run yet; call sim.run(box.step, until_after_sources=...) first"
+                else "the simulation has not run yet; call sim.run(monitor.step, until_after_sources=...) first"
             )
         missed = self.fields.t - self.last
         if missed > 0:

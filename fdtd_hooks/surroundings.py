@@ -1,67 +1,97 @@
-"""What lies in and around a box: sources, other structures, and the cell's walls."""
+"""What lies in and around a monitor: sources, other structures, and the cell's walls."""
 
 from typing import Any
 
 import numpy as np
 
-from tdnf import Medium, TdnfError, YeeBox
+from tdnf import Medium, TdnfError
 from tdnf.accumulators.yee import face_name
 from tdnf.model import checks
 from tdnf.numerics.arrays import FloatArray
 
 from . import materials
-from .grid import FACES, SLACK, Grid, faces_cut
+from .grid import FACES, SLACK, Grid, Region
 
 
-def enclosed_sources(sim: Any, box: YeeBox) -> list[FloatArray]:
-    """Two opposite corners of each source inside the box. One that touches a face is refused.
+def middle(points: list[FloatArray]) -> FloatArray:
+    return (np.min(points, axis=0) + np.max(points, axis=0)) / 2
+
+
+def enclosed_sources(sim: Any, grid: Grid, region: Region) -> list[FloatArray]:
+    """Two opposite corners of each source inside a box. One that touches a face is refused.
 
     Meep spreads a source over the nodes within a cell of it, and the nodes on a face count as inside.
     """
     corners: list[FloatArray] = []
-    half = box.reach / box.spacing - 0.5
     for index, source in enumerate(sim.sources):
-        center, size = (np.array(tuple(v), float) for v in (source.center, source.size))
-        ends = {side: center + side * abs(size) / 2 for side in (-1, 1)}
-        cells = {side: (end - box.center) / box.spacing for side, end in ends.items()}
-        if (cells[-1] >= half + 1 - SLACK).any() or (cells[1] <= -half - 1 + SLACK).any():
+        low, high = _corners(source)
+        if (np.maximum(low - region.high, region.low - high) / grid.spacing >= 1 - SLACK).any():
             continue
-        cut = [(axis, side) for axis, side in FACES if side * cells[side][axis] > half[axis] - 0.5 + SLACK]
+        depth = {-1: (low - region.low) / grid.spacing, 1: (region.high - high) / grid.spacing}
+        cut = [(axis, side) for axis, side in FACES if depth[side][axis] < 0.5 - SLACK]
         if cut:
             raise TdnfError(
-                f"{faces_cut(cut)} by source {index}, centred at {checks.shown(center)}; keep each source at "
-                "least a cell inside or outside the box"
+                f"{region.cut(cut)} by source {index}, centred at {checks.shown((low + high) / 2)}; keep each "
+                "source at least a cell inside or outside the box"
             )
-        corners += ends.values()
+        corners += [low, high]
     return corners
 
 
-def anchor(sim: Any, box: YeeBox, medium: Medium, sources: list[FloatArray]) -> FloatArray:
-    """The middle of the enclosed sources, or else of the enclosed structures.
-
-    It does not depend on where the box is drawn, so neither does the result.
-    """
-    points = sources or materials.structures(sim, box, medium)[0] or [box.center]
-    return (np.min(points, axis=0) + np.max(points, axis=0)) / 2
-
-
-def doubts(sim: Any, grid: Grid, box: YeeBox, medium: Medium, holds_sources: bool) -> list[str]:
-    """What the result, which is the box's contents radiating into endless space, leaves out."""
-    inside, outside = materials.structures(sim, box, medium)
-    notes = []
-    if outside:
-        notes.append(
-            f"a structure lies outside the box, at {checks.shown(outside[0])}; the result "
-            "leaves out the field that it scatters"
+def sources_behind(
+    sim: Any, grid: Grid, region: Region, facing: str | None
+) -> tuple[int, int, list[FloatArray]]:
+    """A plane's normal axis, the side that it faces, and the sources' corners, which must all lie behind it."""
+    axis = int(np.flatnonzero(region.lower == region.upper)[0])
+    corners = [corner for source in sim.sources for corner in _corners(source)]
+    heights = (np.array(corners)[:, axis] - region.low[axis]) / grid.spacing
+    sides = {face_name(axis, side): side for side in (-1, 1)}
+    if facing not in (None, *sides):
+        raise TdnfError(f"this plane can face {' or '.join(sides)}, not {facing!r}")
+    side = sides[facing] if facing else -1 if heights[0] > 0 else 1
+    for index in np.flatnonzero(side * heights > -1 + SLACK) // 2:
+        raise TdnfError(
+            f"source {index}, centred at {checks.shown(middle(corners[2 * index : 2 * index + 2]))}, cuts the plane "
+            f"or lies on its {face_name(axis, side)} side; every source must be at least a cell behind it"
         )
-    walls = ", ".join(face_name(*face) for face in FACES if face not in grid.layers)
-    if walls and (holds_sources or inside):
-        if not sim.k_point:
-            raise TdnfError(
-                f"tdnf does not handle metal walls or ground planes yet, and the cell has no PML or absorber "
-                f"at {walls}"
-            )
-        notes.append(
-            f"the cell is periodic at {walls}; the result is the field of one period's contents alone"
+    return axis, side, corners
+
+
+def box_doubts(
+    sim: Any, grid: Grid, region: Region, medium: Medium, holds_sources: bool
+) -> tuple[list[str], list[FloatArray]]:
+    """What a box's result leaves out, and the centres of the structures inside it."""
+    inside: list[FloatArray] = []
+    outside: list[FloatArray] = []
+    for center in materials.structures(sim, medium):
+        (inside if ((region.low <= center) & (center <= region.high)).all() else outside).append(center)
+    walls = _wall_doubts(sim, grid, FACES) if holds_sources or inside else []
+    return _structure_doubts(outside, "outside the box") + walls, inside
+
+
+def plane_doubts(sim: Any, grid: Grid, region: Region, medium: Medium, axis: int, side: int) -> list[str]:
+    """What a plane's result leaves out. Whatever is behind the plane is part of the antenna, a wall too."""
+    ahead = [center for center in materials.structures(sim, medium) if side * (center - region.low)[axis] > 0]
+    open_sides = [face for face in FACES if face != (axis, -side)]
+    return _structure_doubts(ahead, "in front of the plane") + _wall_doubts(sim, grid, open_sides)
+
+
+def _corners(source: Any) -> tuple[FloatArray, FloatArray]:
+    center, size = (np.array(tuple(v), float) for v in (source.center, source.size))
+    return center - abs(size) / 2, center + abs(size) / 2
+
+
+def _structure_doubts(centers: list[FloatArray], where: str) -> list[str]:
+    return [
+        f"a structure lies {where}, at {checks.shown(center)}; the result does not account for what it scatters"
+        for center in centers[:1]
+    ]
+
+
+def _wall_doubts(sim: Any, grid: Grid, sides: list[tuple[int, int]]) -> list[str]:
+    walls = ", ".join(face_name(*face) for face in sides if face not in grid.layers)
+    if walls and not sim.k_point:
+        raise TdnfError(
+            f"tdnf does not handle metal walls or ground planes yet, and the cell has no PML or absorber at {walls}"
         )
-    return notes
+    return [f"the cell is periodic at {walls}; the result is the field of one period alone"] if walls else []

@@ -10,7 +10,9 @@ from .model.answers import NearField, Pattern, Transient
 from .model.errors import AccuracyWarning, TdnfError
 from .model.medium import Medium
 from .model.radiator import Radiator
+from .model.scan import Scan
 from .model.waveform import Waveform
+from .transforms.dispatch import transform
 
 __version__ = "0.1.0"
 
@@ -24,6 +26,7 @@ __all__ = [
     "NearField",
     "Pattern",
     "Radiator",
+    "Scan",
     "TdnfError",
     "Transient",
     "Waveform",
@@ -31,4 +34,5 @@ __all__ = [
     "load",
     "metrics",
     "save",
+    "transform",
 ]

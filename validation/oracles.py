@@ -120,9 +120,39 @@ class Burst:
         rate = 2j * np.pi * self.frequency - 2 * (time - self.delay) / self.width**2
         return (rate * self._analytic(time)).real
 
+    def curvature(self, time: Array) -> Array:
+        rate = 2j * np.pi * self.frequency - 2 * (time - self.delay) / self.width**2
+        return ((rate**2 - 2 / self.width**2) * self._analytic(time)).real
+
     def spectrum(self, freqs: Array) -> Array:
         lobes = sum(
             np.exp(1j * sign * self.phase - (np.pi * self.width * (freqs - sign * self.frequency)) ** 2)
             for sign in (1, -1)
         )
         return np.sqrt(np.pi) * self.width / 2 * lobes * np.exp(-2j * np.pi * freqs * self.delay)
+
+
+def point_source(
+    pulse: Callable[[Array], Array], position: ArrayLike, points: Array, time: Array, speed: float = 1
+) -> Array:
+    """The sound pressure s(t − R/c) / 4πR, (..., K), at points (..., 3). `time` may differ from point to point."""
+    distance = np.linalg.norm(points - position, axis=-1, keepdims=True)
+    return pulse(time - distance / speed) / (4 * np.pi * distance)
+
+
+def pulsed_field(dipoles: Sequence[Dipole], burst: Burst, points: Array, time: Array) -> Array:
+    """E (3, ..., K) in natural units, when `burst` is the charge moment, so that its slope is the current."""
+    field = np.zeros((3, *np.broadcast_shapes((*points.shape[:-1], 1), time.shape)))
+    for dipole in dipoles:
+        offset = points - dipole.position
+        r = np.linalg.norm(offset, axis=-1, keepdims=True)
+        unit, moment, late = offset / r, np.asarray(dipole.moment, float), time - r
+        along = unit * (unit @ moment)[..., None]
+        if dipole.magnetic:
+            terms = [(np.cross(unit, moment), burst.curvature(late) / r + burst.slope(late) / r**2)]
+        else:
+            near = burst.slope(late) / r**2 + burst(late) / r**3
+            terms = [(along - moment, burst.curvature(late) / r), (3 * along - moment, near)]
+        for vector, waveform in terms:
+            field += np.moveaxis(vector, -1, 0)[..., None] * waveform / (4 * np.pi)
+    return field

@@ -19,7 +19,8 @@ def scheme_difference(courant: float) -> float:
     center, size = np.array([0.025, 0, -0.025]), np.array([0.25, 0.3, 0.35])
     fast = fdtd_hooks.add_huygens_box(sim, center, size, grid_dispersion=False)
     grid = Grid(sim)
-    box = grid.snap(center, size)
+    region = grid.snap(center, size)
+    box = tdnf.YeeBox(region.lower, region.upper, grid.spacing, grid.origin)
     gatherer = Gatherer(sim.fields, sim.structure, grid.corner, box.sheets, direct=True)
     paper = tdnf.DipoleAccumulator(
         *box.dipole_positions(), sim.fields.dt, fast.fmax, tdnf.Medium(1, 1, si=False), electric_lag=0.5

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..model.dispersion import YeeDispersion
 from ..model.medium import Medium
 from ..numerics import chebyshev, harmonics, octants
 from ..numerics.arrays import ComplexArray, FloatArray, batches
-from .dispersion import YeeDispersion
 from .yee import YeeBox
 
 # Fewer nodes would do for the far field of a small box, but its near field needs the next orders too.
@@ -92,7 +92,7 @@ class BoxRadiation:
         return phase + np.pi * self._time_step * freqs[:, None]
 
     def multipoles(self, spectra: FloatArray, freqs: FloatArray) -> ComplexArray:
-        """The projections (F, 2, L) of Σ (Z J − r̂ × M) e^{jk·r} over the box.
+        """The projections (F, 2, L) of F / jω = −Σ (Z J − r̂ × M) e^{jk·r} / 4πc.
 
         `spectra` (F, 2, size) holds the real and imaginary parts of compressed samples' spectra.
         """
@@ -106,7 +106,7 @@ class BoxRadiation:
                 octants.unfold(
                     moments, unit, np.exp(1j * (plain - actual) * self._anchor), part.start, far, item
                 )
-        return self._quadrature.project(far)
+        return self._quadrature.project(far) / (-4 * np.pi * self._medium.speed)
 
     def _wave_vectors(self, unit: FloatArray, freq: float | FloatArray) -> tuple[FloatArray, FloatArray]:
         plain = 2 * np.pi * freq / self._medium.speed * unit

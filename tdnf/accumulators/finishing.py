@@ -1,6 +1,7 @@
 """From an accumulator's raw series to a record fit to hand over: judged, and no larger than it must be."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..expansions import excitation
 from ..expansions.record import MultipoleRecord
 from ..expansions.spherical import highest_orders
 from ..model.errors import TdnfError, decibels, warn
+from ..model.waveform import Waveform
 from ..numerics import harmonics, outgoing
 from ..numerics.arrays import FloatArray
 
@@ -58,8 +60,13 @@ def _doubts(record: MultipoleRecord, decayed: float, off: float) -> list[str]:
             f"{decibels(record.residual)} of its peak, where {decibels(decayed)} is needed; spectra may be "
             "wrong by that much, and by more near a resonance"
         ]
-    peak = max((abs(waveform.values).max() for waveform in record.excitations), default=0.0)
-    late = max((abs(w.values[w.time > record.end]).max(initial=0.0) for w in record.excitations), default=0.0)
+    return unfinished_sources(record.excitations, record.end, off)
+
+
+def unfinished_sources(excitations: Sequence[Waveform], end: float, off: float) -> list[str]:
+    """A note if any source is above the share `off` of the peak after the time `end`."""
+    peak = max((abs(waveform.values).max() for waveform in excitations), default=0.0)
+    late = max((abs(w.values[w.time > end]).max(initial=0.0) for w in excitations), default=0.0)
     if late > off * peak:
         return [
             f"the run ended before the sources and fields had decayed: after the record's end a source is "

@@ -1,10 +1,21 @@
 """Counting a solver's steps, and sampling its fields no faster than the band needs."""
 
+import math
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
+from ..model.dispersion import YeeDispersion
 from ..model.errors import TdnfError
+from ..model.waveform import Waveform
 from ..numerics import filters
 from ..numerics.arrays import FloatArray
+from ..numerics.threads import one_blas_thread
+from .finishing import DECAYED
+from .levels import Levels
+
+# The grid's cut-off is near three cells a wavelength, and the guard band has to fit below it.
+FEWEST_CELLS = 4
 
 # The samples' Nyquist frequency is at least this many times fmax. The room between is the guard band.
 OVERSAMPLING = 1.5
@@ -64,3 +75,60 @@ class Decimator:
         finished = row.copy()
         row[:] = 0.0
         return finished
+
+
+def check_grid(grid: YeeDispersion, fmax: float) -> None:
+    courant = grid.speed * grid.time_step / grid.spacing.min()
+    if not 1e-4 <= courant <= 1:
+        raise TdnfError(
+            f"a wave crosses {courant:.3g} cells in a time step, which no Yee solver runs with; "
+            "are the spacing, the time step and the medium in the same units?"
+        )
+    if fmax > grid.frequency(FEWEST_CELLS) * (1 + 1e-9):
+        raise TdnfError(
+            f"fmax = {fmax:g} has fewer than {FEWEST_CELLS} cells a wavelength, which the grid "
+            f"cannot carry; refine the grid, or keep fmax at or below {grid.frequency(FEWEST_CELLS):g}"
+        )
+    if fmax * grid.time_step < 1 / 30_000:
+        raise TdnfError(f"fmax = {fmax:g} has a period of over 30,000 time steps; check its units")
+
+
+class Sampler:
+    """Takes a surface's values at every time step, and hands on compressed samples at the band's rate."""
+
+    def __init__(self, size: int, grid: YeeDispersion, fmax: float, tol: float, band_limited: bool) -> None:
+        self.size, self.fmax, self.tol, self._time_step = size, fmax, tol, grid.time_step
+        every = max(1, math.floor(1 / (2 * OVERSAMPLING * fmax * grid.time_step) + 1e-9))
+        self._decimator = Decimator(size, every, fmax * grid.time_step, tol / 10, not band_limited)
+        self.interval = every * grid.time_step
+        #: The end of the guard band.
+        self.stop = min(0.5 / self.interval, grid.highest)
+        self._steps, self._levels = StepCounter(), Levels(self.interval, fmax)
+
+    def add(
+        self,
+        step: int,
+        read: Callable[[], FloatArray],
+        level: Callable[[FloatArray], float],
+        compress: Callable[[FloatArray], FloatArray],
+        take: Callable[[FloatArray], None],
+    ) -> None:
+        """`read` and `compress` are called at the steps needed; `level` and `take` once for each sample."""
+        index = self._steps.check(step)
+        if index % self._decimator.stride == 0:
+            values = read()
+            with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
+                if index % self._decimator.every == 0:
+                    self._levels.add(level(values), step)
+                sample = self._decimator.add(index, compress(values))
+                if sample is not None:
+                    take(sample)
+        self._steps.count += 1
+
+    @property
+    def start(self) -> float:
+        """The time of the first sample."""
+        return (self._steps.start() - self._decimator.delay) * self._time_step
+
+    def doubts(self, excitations: Sequence[Waveform]) -> list[str]:
+        return self._levels.doubts(self._steps.start() * self._time_step, excitations, DECAYED * self.tol)

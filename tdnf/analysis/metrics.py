@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..model import checks
+from ..model.errors import warn
 from ..model.radiator import Radiator
 from ..numerics import harmonics
 from ..numerics.arrays import FloatArray
@@ -35,15 +36,18 @@ def metrics(antenna: Radiator, freq: float) -> Metrics:
     count = 2 * max(harmonics.order_needed(size, 1e-2), 12)
     spacing = np.pi / count
     theta, phi = (np.arange(count) + 0.5) * spacing, np.arange(2 * count) * spacing
-    grid = antenna.directivity(freq, theta, phi)[0]
+    scale = antenna._directivity_scale(antenna._frequencies(freq)).item()
+    grid = _intensity(antenna, freq, theta, phi)
     tops = (grid == ndimage.maximum_filter(grid, 3, mode=("nearest", "wrap"))) & (grid > _RIVAL * grid.max())
     rows, columns = np.nonzero(tops)
     best = np.argsort(-grid[tops], kind="stable")[:_MOST_RIVALS]
     height, peak_theta, peak_phi = max(
         _climb(antenna, freq, theta[rows[i]], phi[columns[i]], spacing) for i in best
     )
-    scale = grid.max() / _intensity(antenna, freq, theta[rows[best[:1]]], phi[columns[best[:1]]]).item()
-    x, y, z = harmonics.unit_vectors(np.array([peak_theta]), np.array([peak_phi]))[0, 0]
+    freqs, direction = np.array([freq]), np.array([[peak_theta], [peak_phi]])
+    if antenna.valid(freqs).item() and not antenna._pattern(freqs, *direction)[1].item():
+        warn("the pattern's peak lies in a direction that is not valid")
+    x, y, z = harmonics.unit_vectors(*direction)[0, 0]
     azimuth = math.atan2(y, x) % (2 * math.pi)
     if 2 * math.pi - azimuth < 10 * _ANGLE_TOLERANCE:
         azimuth = 0.0

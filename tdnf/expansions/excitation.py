@@ -1,13 +1,10 @@
 """What the sources' waveforms say about a record: where it holds, and how to divide them out."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ..model.errors import TdnfError
-from ..model.medium import SPEED_OF_LIGHT, VACUUM_IMPEDANCE
 from ..model.waveform import Waveform
 from ..numerics.arrays import BoolArray, FloatArray
 
@@ -47,16 +44,3 @@ def reference(excitations: Sequence[Waveform], index: int | None) -> Waveform:
                 "source=, an index into .excitations"
             )
     return first
-
-
-def in_si(waveform: Waveform, length_unit: float) -> Waveform:
-    """A current in natural units, whose `unit` is A or V times a power of the metre, in SI."""
-    unit = re.fullmatch(r"([AV])(?: m(?:\^(-?\d))?)?", waveform.unit)
-    if not unit:
-        raise TdnfError(f"an excitation's unit must read like 'A m', 'V' or 'A m^-2', not {waveform.unit!r}")
-    power = int(unit[2]) if unit[2] else waveform.unit.count("m")
-    scale = length_unit**power * (VACUUM_IMPEDANCE if unit[1] == "V" else 1.0)
-    second = length_unit / SPEED_OF_LIGHT
-    return replace(
-        waveform, start=waveform.start * second, step=waveform.step * second, values=waveform.values * scale
-    )

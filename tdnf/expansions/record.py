@@ -11,13 +11,14 @@ from scipy import fft
 from ..model import checks
 from ..model.answers import Transient
 from ..model.errors import TdnfError, decibels, warn
-from ..model.medium import SPEED_OF_LIGHT, VACUUM_IMPEDANCE, Medium
+from ..model.medium import Medium
+from ..model.units import NaturalUnits
 from ..model.waveform import Waveform
 from ..numerics import fourier, harmonics
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
 from . import excitation
 from .spherical import SphericalWaves
-from .unit_response import UnitResponse
+from .unit_response import MultipolesPerUnit
 
 # A waveform counts as distorted when this share of it lies where the record cannot follow.
 DISTORTED = 3e-3
@@ -105,13 +106,13 @@ class MultipoleRecord(SphericalWaves):
         n, m = harmonics.mode_numbers(self.order)
         return MultipoleWaveforms(time, n, m, -electric, magnetic / self.medium.impedance)
 
-    def per_unit_excitation(self, source: int | None = None) -> UnitResponse:
+    def per_unit_excitation(self, source: int | None = None) -> MultipolesPerUnit:
         """The response to a sinusoidal source of amplitude one, at each frequency.
 
         The reference is the first source's current, amplitude included; other sources keep their ratio to
         it. Where their waveforms differ, `source` must pick the reference from `excitations`.
         """
-        return UnitResponse(self, self._reference(source))
+        return MultipolesPerUnit(self, self._reference(source))
 
     def driven_by(self, time: ArrayLike, current: ArrayLike, source: int | None = None) -> "MultipoleRecord":
         """The record that the run would have given with this current, at evenly spaced times, instead.
@@ -157,21 +158,18 @@ class MultipoleRecord(SphericalWaves):
 
     def with_length_unit(self, length_unit: float) -> "MultipoleRecord":
         """A record in natural units, such as Meep's, put in SI. The unit of current becomes the ampere."""
-        if self.medium.si:
-            raise TdnfError("this record is in SI already")
-        metres = checks.positive(length_unit, "length_unit")
-        seconds = metres / SPEED_OF_LIGHT
+        unit = NaturalUnits(checks.positive(length_unit, "length_unit"))
         return replace(
             self,
-            series=self.series * VACUUM_IMPEDANCE,
-            start=self.start * seconds,
-            step=self.step * seconds,
-            center=self.center * metres,
-            radius=self.radius * metres,
-            fmax=self.fmax / seconds,
-            medium=Medium(self.medium.speed * SPEED_OF_LIGHT, self.medium.impedance * VACUUM_IMPEDANCE),
-            excitations=tuple(excitation.in_si(waveform, metres) for waveform in self.excitations),
-            replaced=tuple(excitation.in_si(waveform, metres) for waveform in self.replaced),
+            medium=unit.medium(self.medium),
+            series=self.series * unit.electric_field * unit.length,
+            start=self.start * unit.time,
+            step=self.step * unit.time,
+            center=self.center * unit.length,
+            radius=self.radius * unit.length,
+            fmax=self.fmax / unit.time,
+            excitations=unit.currents(self.excitations),
+            replaced=unit.currents(self.replaced),
         )
 
     def _reference(self, source: int | None) -> Waveform:

@@ -2,18 +2,19 @@
 
 from ..model.answers import Transient
 from ..model.errors import TdnfError
+from ..model.radiator import Radiator
 from ..model.waveform import Waveform
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
 from . import excitation
 from .spherical import SphericalWaves
 
 
-class UnitResponse(SphericalWaves):
+class PerUnit(Radiator):
     """The fields of `record` when `reference` is a sinusoid of amplitude one and phase zero."""
 
-    def __init__(self, record: SphericalWaves, reference: Waveform) -> None:
+    def __init__(self, record: Radiator, reference: Waveform) -> None:
         self.record, self.reference = record, reference
-        self.medium, self.notes = record.medium, record.notes
+        self.medium, self.notes, self.coverage = record.medium, record.notes, record.coverage
 
     def __repr__(self) -> str:
         return f"<per unit excitation: {self.record!r}>"
@@ -26,27 +27,56 @@ class UnitResponse(SphericalWaves):
     def minimum_sphere(self) -> tuple[FloatArray, float]:
         return self.record.minimum_sphere
 
-    @property
-    def order(self) -> int:
-        return self.record.order
-
-    def _drive(self, freqs: FloatArray) -> ComplexArray:
+    def _drive(self, freqs: FloatArray, dimensions: int = 1) -> ComplexArray:
         drive = self.reference.spectrum(freqs)
         if not drive.all():
             raise TdnfError(f"the source holds nothing at frequency {freqs[drive == 0][0]:g}")
-        return drive
-
-    def _coefficients(self, freqs: FloatArray) -> ComplexArray:
-        return self.record._coefficients(freqs) / self._drive(freqs)[:, None, None]
-
-    def _noise_floor(self, freqs: FloatArray) -> FloatArray:
-        return self.record._noise_floor(freqs) / abs(self._drive(freqs))
+        return drive.reshape(-1, *[1] * (dimensions - 1))
 
     def _valid(self, freqs: FloatArray) -> BoolArray:
         return self.record._valid(freqs) & excitation.strong([self.reference], freqs)
 
+    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+        return self.record._far_field(freqs, theta, phi) / self._drive(freqs, 4)
+
+    def _pattern(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        field, valid = self.record._pattern(freqs, theta, phi)
+        field /= self._drive(freqs, 4)
+        return field, valid & excitation.strong([self.reference], freqs)[:, None, None]
+
+    def _power(self, freqs: FloatArray) -> FloatArray:
+        return self.record._power(freqs) / abs(self._drive(freqs)) ** 2
+
+    def _near_field(
+        self, freqs: FloatArray, points: FloatArray
+    ) -> tuple[ComplexArray, ComplexArray, BoolArray]:
+        e, h, converged = self.record._near_field(freqs, points)
+        return e / self._drive(freqs, 3), h / self._drive(freqs, 3), converged
+
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
         raise TdnfError(
             "a response per unit excitation has no waveform, because an impulse's band is wider than the "
-            "record's; ask the record for driven_by(time, current).transient(theta, phi)"
+            "record's; ask the record itself, or a box's driven_by(time, current)"
         )
+
+
+class MultipolesPerUnit(PerUnit, SphericalWaves):
+    """The same, with the multipole amplitudes and the power by order."""
+
+    record: SphericalWaves
+
+    @property
+    def order(self) -> int:
+        return self.record.order
+
+    def _coefficients(self, freqs: FloatArray) -> ComplexArray:
+        return self.record._coefficients(freqs) / self._drive(freqs, 3)
+
+    def _noise_floor(self, freqs: FloatArray) -> FloatArray:
+        return self.record._noise_floor(freqs) / abs(self._drive(freqs))
+
+
+def per_unit(record: Radiator, reference: Waveform) -> PerUnit:
+    return (MultipolesPerUnit if isinstance(record, SphericalWaves) else PerUnit)(record, reference)

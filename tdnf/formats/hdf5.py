@@ -7,7 +7,7 @@ from typing import Any
 import h5py
 
 from ..expansions.record import MultipoleRecord
-from ..expansions.unit_response import UnitResponse
+from ..expansions.unit_response import PerUnit, per_unit
 from ..model import checks
 from ..model.errors import TdnfError
 from ..model.medium import Medium
@@ -23,7 +23,7 @@ _WAVEFORMS = ("excitations", "replaced")
 
 
 def write(antenna: Radiator, path: Path) -> None:
-    record = antenna.record if isinstance(antenna, UnitResponse) else antenna
+    record = antenna.record if isinstance(antenna, PerUnit) else antenna
     if not isinstance(record, MultipoleRecord):
         raise TdnfError(f"a {type(antenna).__name__} cannot be saved as HDF5")
     # HDF5's formats from 1.10 on carry checksums over attributes and structure, not only over data.
@@ -40,7 +40,7 @@ def write(antenna: Radiator, path: Path) -> None:
             group = file.create_group(name)
             for index, waveform in enumerate(getattr(record, name)):
                 _write_waveform(group, str(index), waveform)
-        if isinstance(antenna, UnitResponse):
+        if isinstance(antenna, PerUnit):
             _write_waveform(file, "per_unit", antenna.reference)
 
 
@@ -95,7 +95,7 @@ def _read(file: h5py.File) -> Radiator:
         linear=bool(_attribute(file, "linear")),
         notes=tuple(notes),
     )
-    return UnitResponse(record, _read_waveform(file, "per_unit")) if "per_unit" in file else record
+    return per_unit(record, _read_waveform(file, "per_unit")) if "per_unit" in file else record
 
 
 def _write_waveform(group: h5py.Group, name: str, waveform: Waveform) -> None:

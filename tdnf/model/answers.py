@@ -10,7 +10,8 @@ from .medium import Medium
 class Pattern:
     """The far field F, where E → F e^{-jkr} / r, on a grid of frequency, θ and φ.
 
-    `field` is (F, T, P, C), with the θ and φ components last. `valid` (F, T, P) is false where the data do
+    `field` is (F, T, P, C), where C is 2 (θ and φ) for electromagnetic fields and 1 for sound.
+    `valid` (F, T, P) is false where the data do
     not support the value.
     """
 

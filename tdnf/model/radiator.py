@@ -24,6 +24,8 @@ class Radiator(ABC):
     medium: Medium
     #: The doubts that were raised when the result was made. They are saved with it.
     notes: tuple[str, ...]
+    #: Where the field is not known all round, the part of space in which it is.
+    coverage: str = ""
 
     @property
     @abstractmethod
@@ -43,28 +45,27 @@ class Radiator(ABC):
         """The far field on the θ × φ grid."""
         freqs = self._frequencies(freqs)
         theta, phi = checks.angles(theta, "theta"), checks.angles(phi, "phi")
-        shape = (len(freqs), len(theta), len(phi))
-        checks.fits((*shape, 2), 16, "a pattern")
-        valid = np.broadcast_to(self._valid(freqs)[:, None, None], shape).copy()
-        return Pattern(freqs, theta, phi, self._far_field(freqs, theta, phi), valid, self.medium)
+        checks.fits((len(freqs), len(theta), len(phi), 2), 16, "a pattern")
+        return Pattern(freqs, theta, phi, *self._pattern(freqs, theta, phi), self.medium)
 
     def radiated_power(self, freqs: ArrayLike) -> FloatArray:
         """∮ |F|² dΩ / 2Z, (F,)."""
         freqs = self._frequencies(freqs)
         self._warn_unless_valid(freqs)
+        if self.coverage:
+            warn(f"radiated power and directivity count {self.coverage} only")
         return self._power(freqs)
 
     def directivity(self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> FloatArray:
         """Directivity on the θ × φ grid, (F, T, P), as a ratio."""
         pattern = self.pattern(freqs, theta, phi)
-        power = self.radiated_power(pattern.freqs)
-        if not power.all():
-            silent = pattern.freqs[power == 0][0]
-            raise TdnfError(f"nothing is radiated at frequency {silent:g}, so there is no directivity")
+        scale = self._directivity_scale(pattern.freqs)
+        if not pattern.valid.all() and (doubtful := (~pattern.valid[self._valid(pattern.freqs)]).sum()):
+            warn(
+                f"{doubtful} of {pattern.valid.size} directivities are not valid; pattern().valid tells which"
+            )
         parts = pattern.field.view(np.float64)
-        intensity = np.einsum("ftpc,ftpc->ftp", parts, parts)
-        intensity *= (2 * np.pi / (self.medium.impedance * power))[:, None, None]
-        return intensity
+        return np.einsum("ftpc,ftpc,f->ftp", parts, parts, scale)
 
     def near_field(self, freqs: ArrayLike, points: ArrayLike) -> NearField:
         """E and H at points (N, 3)."""
@@ -93,14 +94,30 @@ class Radiator(ABC):
             raise TdnfError(f"frequency {freqs.min():g} is below this result's lowest, {low:g} {unit}")
         return freqs
 
+    def _directivity_scale(self, freqs: FloatArray) -> FloatArray:
+        """Directivity over |F|²."""
+        power = self.radiated_power(freqs)
+        if not power.all():
+            raise TdnfError(
+                f"nothing is radiated at frequency {freqs[power == 0][0]:g}, so there is no directivity"
+            )
+        return 2 * np.pi / (self.medium.impedance * power)
+
+    def _pattern(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        """The far field and its marks. Override it where validity depends on direction."""
+        field = self._far_field(freqs, theta, phi)
+        return field, np.broadcast_to(self._valid(freqs)[:, None, None], field.shape[:3]).copy()
+
     def _warn_unless_valid(self, freqs: FloatArray) -> None:
         """For answers that are bare arrays, and so cannot carry a mark."""
         weak = freqs[~self._valid(freqs)]
         if len(weak):
             others = f" and {len(weak) - 1} more" if len(weak) > 1 else ""
             warn(
-                f"at frequency {weak[0]:g}{others} the source is more than 40 dB down or the radiated field "
-                "is lost in noise, so the value is unreliable; valid(freqs) tells which frequencies hold"
+                f"at frequency {weak[0]:g}{others} the source is more than 40 dB down, or the field is lost in "
+                "noise or undersampled, so the value is unreliable; valid(freqs) tells which frequencies hold"
             )
 
     @abstractmethod

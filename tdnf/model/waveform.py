@@ -11,6 +11,17 @@ from ..numerics.arrays import ComplexArray, FloatArray
 from . import checks
 from .errors import TdnfError
 
+# The share of a step by which a recorded time or position may be off its even grid.
+ROUNDING = 0.02
+
+
+def even_step(time: FloatArray, name: str) -> float:
+    """The step between times that are even but for their rounding in a file."""
+    step = float(time[-1] - time[0]) / max(len(time) - 1, 1)
+    if step <= 0 or abs(time - time[0] - step * np.arange(len(time))).max() > ROUNDING * step:
+        raise TdnfError(f"{name} must be two or more that rise in even steps")
+    return step
+
 
 @dataclass(frozen=True, eq=False)
 class Waveform:
@@ -34,15 +45,9 @@ class Waveform:
     def from_samples(cls, time: ArrayLike, values: ArrayLike, unit: str = "") -> "Waveform":
         """From values at evenly spaced times."""
         time, values = checks.axis(time, "time"), checks.axis(values, "the waveform")
-        if len(time) != len(values) or len(time) < 2:
-            raise TdnfError(
-                f"a waveform needs one value for each of two or more times; "
-                f"there are {len(time)} times and {len(values)} values"
-            )
-        step = (time[-1] - time[0]) / (len(time) - 1)
-        if step <= 0 or abs(time - time[0] - step * np.arange(len(time))).max() > 1e-3 * step:
-            raise TdnfError("a waveform's times must rise in even steps")
-        return cls(time[0], step, values, unit)
+        if len(time) != len(values):
+            raise TdnfError(f"a waveform has {len(time)} times, but {len(values)} values")
+        return cls(time[0], even_step(time, "a waveform's times"), values, unit)
 
     @property
     def time(self) -> FloatArray:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import njit
 
-from .arrays import FloatArray
+from .arrays import ComplexArray, FloatArray
 
 
 def guard_taper(freqs: FloatArray, edge: float, stop: float, tol: float) -> FloatArray:
@@ -45,3 +45,29 @@ def spread(sample: FloatArray, weights: FloatArray, first: int, ring: FloatArray
         row, weight = ring[(first + i) % len(ring)], weights[i]
         for j in range(len(sample)):
             row[j] += weight * sample[j]
+
+
+def difference_to_slope(freqs: FloatArray, step: float) -> ComplexArray:
+    """jω / (1 − e^{-jωΔt}): from the spectrum of x[n] − x[n − 1] to that of dx/dt."""
+    return np.exp(1j * np.pi * freqs * step) / (step * np.sinc(freqs * step))
+
+
+def resampling_weights(nodes: FloatArray, targets: FloatArray, wavenumber: float) -> FloatArray:
+    """W (targets, nodes), from an even fine grid to an even coarse one, exact for waves up to `wavenumber`.
+
+    Each row is a least-squares filter that stops what would alias into that band. Toward the ends, where it
+    runs short of nodes, it gives up stopping before it gives up the band.
+    """
+    fine, coarse = nodes[1] - nodes[0], targets[1] - targets[0]
+    k = np.linspace(0, np.pi / fine, 24 * math.ceil(coarse / fine) + 40)
+    k = np.concatenate([np.linspace(0, wavenumber, 32), k[k > wavenumber]])
+    stopped = k >= 2 * np.pi / coarse - wavenumber
+    weight = np.where(k <= wavenumber, 1.0, np.where(stopped, 1e-3, 1e-6))
+    wanted = np.concatenate([weight * ~stopped, 0 * k])
+    weights = np.zeros((len(targets), len(nodes)))
+    for row, target in zip(weights, targets, strict=True):
+        near = abs(nodes - target) <= 6 * coarse
+        angle = np.outer(k, nodes[near] - target)
+        system = np.concatenate([np.cos(angle), np.sin(angle)]) * np.tile(weight, 2)[:, None]
+        row[near] = np.linalg.lstsq(system, wanted, rcond=None)[0]
+    return weights

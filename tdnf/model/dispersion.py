@@ -22,6 +22,12 @@ class YeeDispersion:
         sine = np.sin(np.pi * freq * self.time_step) * self.spacing / (self.speed * self.time_step)
         return 2 / self.spacing * np.arcsin(unit * sine)
 
+    def slowness(self, freq: float) -> float:
+        """The largest group delay per unit length, which is along the coarsest axis."""
+        phase = math.pi * freq * self.time_step
+        sine = math.sin(phase) * float(self.spacing.max()) / (self.speed * self.time_step)
+        return math.cos(phase) / (self.speed * math.sqrt(1 - sine**2))
+
     def frequency(self, cells: float) -> float:
         """The frequency at which a wavelength spans so many of the coarsest cells."""
         return self.speed / (cells * float(self.spacing.max()))
@@ -31,3 +37,11 @@ class YeeDispersion:
         """Just short of the cut-off, where the argument of asin reaches one and waves stand still."""
         courant = self.speed * self.time_step / float(self.spacing.max())
         return math.asin(0.95 * min(courant, 1.0)) / (math.pi * self.time_step)
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """The grid that fields crossed, and the point back to which its dispersion is undone."""
+
+    dispersion: YeeDispersion
+    anchor: FloatArray

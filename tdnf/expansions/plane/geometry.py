@@ -1,0 +1,202 @@
+"""A regular grid on a plane, and the traces recorded on it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...model import checks
+from ...model.dispersion import Lattice
+from ...model.errors import TdnfError
+from ...model.medium import Medium
+from ...model.scan import Scan
+from ...model.waveform import ROUNDING
+from ...numerics import filters, fourier
+from ...numerics.arrays import Array, ComplexArray, FloatArray, IntArray, batches
+
+FEWEST_LINES, FEWEST_SAMPLES = 4, 8
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """The grid's own axes are u < v. Its `center` is the node at index shape // 2."""
+
+    facing: str
+    center: FloatArray
+    spacing: FloatArray
+    shape: tuple[int, int]
+    channels: tuple[str, ...]
+    medium: Medium
+    lattice: Lattice | None
+
+    @property
+    def normal(self) -> FloatArray:
+        return np.eye(3)["xyz".index(self.facing[1])] * (1 if self.facing[0] == "+" else -1)
+
+    @property
+    def axes(self) -> list[int]:
+        return plane_axes(self.facing)
+
+    @property
+    def radius(self) -> float:
+        return float(np.linalg.norm(np.array(self.shape) // 2 * self.spacing))
+
+    @property
+    def weight(self) -> float:
+        """ΔA / 2πc, the factor of each sample's time derivative in the far field."""
+        return float(self.spacing.prod()) / (2 * np.pi * self.medium.speed)
+
+    def offsets(self) -> FloatArray:
+        """u and v of each node, from the centre, (2, U, V)."""
+        lines = [(np.arange(n) - n // 2) * step for n, step in zip(self.shape, self.spacing, strict=True)]
+        return np.array(np.meshgrid(*lines, indexing="ij"))
+
+    def reach(self, freq: float) -> float:
+        """The most by which a node's wave of that frequency leads or lags the centre's."""
+        if not self.lattice:
+            return self.radius / self.medium.speed
+        slowness = self.lattice.dispersion.slowness(freq)
+        distance = float(np.linalg.norm(self.center - self.lattice.anchor))
+        return slowness * self.radius + (slowness - 1 / self.medium.speed) * distance
+
+    def phases(self, freq: float, unit: FloatArray) -> tuple[FloatArray, ComplexArray]:
+        """The phase from node to node (2, D) toward the directions (D, 3), and a factor (D,) for the sum.
+
+        On a Yee grid the plane's J and M lie half a cell apart, which makes 2 cos(k_n Δ/2) of the usual 2.
+        """
+        plain = 2 * np.pi * freq / self.medium.speed * unit
+        if not self.lattice:
+            return (plain[:, self.axes] * self.spacing).T, np.ones(len(unit), np.complex128)
+        grid = self.lattice.dispersion
+        actual = grid.wave_vector(unit, freq)
+        factor = np.cos((actual * grid.spacing) @ self.normal / 2)
+        factor = factor * np.exp(1j * (actual - plain) @ (self.center - self.lattice.anchor))
+        return (actual[:, self.axes] * self.spacing).T, factor
+
+    def polarisation(self, theta: FloatArray, phi: FloatArray) -> FloatArray:
+        """From the channels' sums to the far field, (D, C, channels): −r̂ × (n × ·), or r̂ · n for sound."""
+        st, ct, sp, cp = np.sin(theta), np.cos(theta), np.sin(phi), np.cos(phi)
+        if self.channels == ("p",):
+            return (np.stack([st * cp, st * sp, ct], axis=1) @ self.normal)[:, None, None]
+        polar, azimuthal = np.stack([ct * cp, ct * sp, -st], axis=1), np.stack([-sp, cp, 0 * sp], axis=1)
+        currents = np.cross(self.normal, np.eye(3)[["xyz".index(name[1]) for name in self.channels]])
+        return np.stack([azimuthal @ currents.T, -polar @ currents.T], axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """One array (..., K) for each channel, whose first samples lie at the times `start` (...).
+
+    A field is taken to stand still before and after its trace, and a derivative to be zero there.
+    """
+
+    values: tuple[Array, ...]
+    start: FloatArray
+    step: float
+    derivative: bool
+
+    @property
+    def count(self) -> int:
+        return self.values[0].shape[-1]
+
+    def __getitem__(self, index: Any) -> "Traces":
+        return Traces(tuple(v[index] for v in self.values), self.start[index], self.step, self.derivative)
+
+    def strongest(self, count: int) -> "Traces":
+        """About so many traces that stand for all: the strongest few, and an even spread of the rest."""
+        size = np.max([np.ptp(values, axis=-1) for values in self.values], axis=0)
+        ranked = np.argsort(-size, axis=None, kind="stable")
+        return self[
+            np.unravel_index(
+                np.union1d(ranked[: count // 8], ranked[:: 1 + len(ranked) // count]), size.shape
+            )
+        ]
+
+    def rates(self, channel: int) -> FloatArray:
+        """The derivative, or the differences that `to_slope` turns into it."""
+        values = self.values[channel].astype(np.float64)
+        return values if self.derivative else np.diff(values, prepend=values[..., :1])
+
+    def to_slope(self, freqs: FloatArray) -> ComplexArray:
+        return (
+            np.ones(len(freqs), np.complex128)
+            if self.derivative
+            else filters.difference_to_slope(freqs, self.step)
+        )
+
+    def slope_spectra(self, freqs: FloatArray) -> ComplexArray:
+        """The spectra (F, channels, ...) of the time derivative: Hansen and Yaghjian's (5), times jω."""
+        spectra = np.empty((len(freqs), len(self.values), *self.start.shape), np.complex128)
+        for rows in batches(len(self.start), 8 * self.values[0][0].size):
+            part = self[rows]
+            delay = np.exp(-2j * np.pi * np.multiply.outer(freqs, part.start))
+            for channel in range(len(self.values)):
+                samples = np.moveaxis(part.rates(channel), -1, 0)
+                spectra[:, channel, rows] = fourier.spectrum(samples, 0.0, self.step, freqs) * delay
+        return spectra * self.to_slope(freqs).reshape(-1, *[1] * (spectra.ndim - 1))
+
+
+def plane_axes(facing: str) -> list[int]:
+    return sorted({0, 1, 2} - {"xyz".index(facing[1])})
+
+
+def arrange(scan: Scan) -> tuple[Plane, Traces]:
+    """Recognise a scan's grid, and put its tangential channels in the grid's order."""
+    axes, name = plane_axes(scan.facing), scan.facing[1]
+    level = scan.positions[:, "xyz".index(name)]
+    extents = np.ptp(scan.positions, axis=0)
+    if np.ptp(level) > 0.1 * extents[axes].min():
+        raise TdnfError(
+            f"the scan is not a plane of constant {name}: its extents are {checks.shown(extents)}"
+        )
+    (rows, low_u, step_u), (columns, low_v, step_v) = (_lines(scan.positions[:, a], "xyz"[a]) for a in axes)
+    shape, spacing = (int(rows.max()) + 1, int(columns.max()) + 1), np.array([step_u, step_v])
+    if np.ptp(level) > 2 * ROUNDING * spacing.min():
+        raise TdnfError(f"the scan is not a plane of constant {name}: it varies by {np.ptp(level):g}")
+    corner = np.full(3, level.mean())
+    corner[axes] = low_u, low_v
+    along = np.eye(3)[axes] * spacing[:, None]
+    checks.fits(shape, 8, "the scan's grid")
+    visits = np.bincount(rows * shape[1] + columns, minlength=shape[0] * shape[1]).reshape(shape)
+    for wrong, fault in ((visits > 1, "repeats"), (visits == 0, "lacks")):
+        if wrong.any():
+            where = checks.shown(corner + np.argwhere(wrong)[0] @ along)
+            raise TdnfError(
+                f"the scan {fault} {wrong.sum()} of its {shape[0]} × {shape[1]} positions, first {where}"
+            )
+    if len(scan.time) < FEWEST_SAMPLES:
+        raise TdnfError(f"the scan has {len(scan.time)} samples in time, and needs {FEWEST_SAMPLES} or more")
+    channels = tuple(channel for channel in scan.channels if channel != "e" + name)
+    if not channels:
+        raise TdnfError(
+            f"the scan has only e{name}, which is normal to its plane; a tangential field is needed"
+        )
+    order = np.argsort(rows * shape[1] + columns)
+    index = slice(None) if (np.diff(order) == 1).all() else order
+    values = tuple(scan.channels[channel][index].reshape(*shape, -1) for channel in channels)
+    start = (scan.time[0] + scan.start[index]).reshape(shape)
+    center = corner + np.array(shape) // 2 @ along
+    plane = Plane(scan.facing, center, spacing, shape, channels, scan.medium, scan.lattice)
+    return plane, Traces(values, start, scan.step, scan.derivative)
+
+
+def _lines(coordinates: FloatArray, name: str) -> tuple[IntArray, float, float]:
+    """Each coordinate's index among evenly spaced lines, and the first line's place and the spacing."""
+    gaps = np.diff(np.unique(coordinates))
+    gaps = gaps[gaps > 0.1 * gaps.max(initial=0)]
+    if len(gaps) + 1 < FEWEST_LINES:
+        raise TdnfError(
+            f"the scan has {len(gaps) + 1} lines in {name}, and a plane needs {FEWEST_LINES} or more"
+        )
+    order = np.argsort(coordinates)
+    index = np.empty(len(order), np.int64)
+    index[order] = np.cumsum(
+        np.rint(np.diff(coordinates[order], prepend=coordinates.min()) / np.median(gaps))
+    )
+    step, low = np.polyfit(index, coordinates, 1) if index.any() else (1.0, np.inf)
+    off = abs(coordinates - low - step * index)
+    if not off.max() <= ROUNDING * step:
+        raise TdnfError(
+            f"the scan's positions are not evenly spaced in {name}, as at {coordinates[off.argmax()]:g}"
+        )
+    return index, float(low), float(step)
