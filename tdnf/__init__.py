@@ -5,7 +5,7 @@ from .accumulators.dipoles import DipoleAccumulator
 from .accumulators.yee import YeeBox
 from .analysis.metrics import Metrics, metrics
 from .expansions.record import MultipoleRecord
-from .formats.files import load, save
+from .formats.files import load, read_scan, save
 from .model.answers import NearField, Pattern, Transient
 from .model.errors import AccuracyWarning, TdnfError
 from .model.medium import Medium
@@ -33,6 +33,7 @@ __all__ = [
     "YeeBox",
     "load",
     "metrics",
+    "read_scan",
     "save",
     "transform",
 ]

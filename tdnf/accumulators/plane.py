@@ -137,14 +137,14 @@ class PlaneAccumulator:
         start, step = self._sampler.start, self._sampler.interval
         shapes = [np.broadcast(*index).shape for index in self._indices]
         parts = np.split(self._traces(), np.cumsum([math.prod(shape) for shape in shapes[:-1]]), axis=1)
-        thinned, *rims = (
+        kept = [
             Traces(tuple(part.reshape(2, *shape, -1)), np.full(shape, start), step, False)
             for part, shape in zip(parts, shapes, strict=True)
-        )
+        ]
         sums = StoredSums(
             self.plane, self.directions, self._blocks.series(), start - self._blocks.lead * step, step
         )
-        return StreamedRadiator(sums, rims, thinned, self.fmax, gate, excitations, notes)
+        return StreamedRadiator(sums, kept, self.fmax, gate, excitations, notes)
 
     def _judged(
         self, excitations: Sequence[Waveform], notes: Sequence[str]

@@ -1,0 +1,28 @@
+"""The `tdnf` command: arguments in, one call, output."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ..model.errors import AccuracyWarning, TdnfError
+from .arguments import parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parser().parse_args(argv)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
+        try:
+            arguments.run(arguments)
+        except TdnfError as error:
+            print(f"tdnf: {_one_line(error)}", file=sys.stderr)
+            return 2
+        except KeyboardInterrupt:
+            return 130
+    for message in dict.fromkeys(_one_line(warning.message) for warning in caught):
+        print(f"tdnf: warning: {message}", file=sys.stderr)
+    return 0
+
+
+def _one_line(message: object) -> str:
+    return "".join(character if character.isprintable() else " " for character in str(message))

@@ -62,13 +62,10 @@ class MultipoleRecord(SphericalWaves):
     def __post_init__(self) -> None:
         self.series.flags.writeable = self.center.flags.writeable = False
 
-    def __repr__(self) -> str:
+    @property
+    def description(self) -> str:
         units = "SI" if self.medium.si else "natural units"
-        return (
-            f"<MultipoleRecord: order {self.order}, fmax {self.fmax:g}, until t = {self.end:g}, {units}"
-            + "".join(f"; {note}" for note in self.notes)
-            + ">"
-        )
+        return f"multipoles to order {self.order}, fmax {self.fmax:.4g}, until t = {self.end:.4g}, in {units}"
 
     @property
     def band(self) -> tuple[float, float]:
@@ -90,9 +87,7 @@ class MultipoleRecord(SphericalWaves):
     @cached_property
     def residual(self) -> float:
         """The radiated field in the record's last period, as a share of its peak."""
-        freqs, amplitudes = self._survey
-        strongest = freqs[(amplitudes**2).sum(axis=1).argmax()]
-        period = math.ceil(1 / (max(strongest, self.fmax / 8) * self.step))
+        period = math.ceil(1 / (max(self._strongest, self.fmax / 8) * self.step))
         peak = self._envelope.max()
         return float(self._envelope[-period:].max() / peak) if peak else 0.0
 
@@ -205,6 +200,11 @@ class MultipoleRecord(SphericalWaves):
             spectra = fft.rfft(self.series[: self.supported, :, n * n - 1 : n * (n + 2)], length, axis=0)
             amplitudes[:, n - 1] = np.sqrt((abs(spectra[rows]) ** 2).sum(axis=(1, 2))) * self.step
         return freqs[rows], amplitudes
+
+    @property
+    def _strongest(self) -> float:
+        freqs, amplitudes = self._survey
+        return float(freqs[(amplitudes**2).sum(axis=1).argmax()])
 
     @cached_property
     def _spectral_peak(self) -> float:

@@ -16,8 +16,13 @@ class PerUnit(Radiator):
         self.record, self.reference = record, reference
         self.medium, self.notes, self.coverage = record.medium, record.notes, record.coverage
 
-    def __repr__(self) -> str:
-        return f"<per unit excitation: {self.record!r}>"
+    @property
+    def description(self) -> str:
+        return f"{self.record.description}, per unit excitation"
+
+    @property
+    def _strongest(self) -> float:
+        return self.record._strongest
 
     @property
     def band(self) -> tuple[float, float]:

@@ -9,12 +9,21 @@ from pathlib import Path
 from ..model.errors import TdnfError
 
 
+def check_writable(path: Path) -> None:
+    folder = path.resolve().parent
+    if not folder.is_dir():
+        raise TdnfError(f"{path}: cannot be written, because the folder {path.parent} does not exist")
+    if path.is_dir() or not os.access(folder, os.W_OK):
+        raise TdnfError(
+            f"{path}: cannot be written: {'it is a directory' if path.is_dir() else 'permission denied'}"
+        )
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path to write, and move it over `path` only if all went well."""
     target = path.resolve()  # through a link, not over it
-    if not target.parent.is_dir():
-        raise TdnfError(f"{path}: cannot be written, because the folder {path.parent} does not exist")
+    check_writable(path)
     temporary = target.with_name(f".tdnf-{secrets.token_hex(6)}{target.suffix}")
     try:
         temporary.touch(exist_ok=False)

@@ -27,6 +27,14 @@ class Radiator(ABC):
     #: Where the field is not known all round, the part of space in which it is.
     coverage: str = ""
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {'; '.join((self.description, *self.notes))}>"
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """What it is, in one line."""
+
     @property
     @abstractmethod
     def band(self) -> tuple[float, float]:
@@ -119,6 +127,11 @@ class Radiator(ABC):
                 f"at frequency {weak[0]:g}{others} the source is more than 40 dB down, or the field is lost in "
                 "noise or undersampled, so the value is unreliable; valid(freqs) tells which frequencies hold"
             )
+
+    @property
+    @abstractmethod
+    def _strongest(self) -> float:
+        """The frequency at which about the most is radiated."""
 
     @abstractmethod
     def _valid(self, freqs: FloatArray) -> BoolArray: ...

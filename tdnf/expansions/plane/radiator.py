@@ -46,12 +46,14 @@ class PlanarRadiator(Radiator):
         self.medium, self.gate = plane.medium, gate
         self.excitations, self.notes = tuple(excitations), tuple(notes)
 
-    def __repr__(self) -> str:
-        rows, columns = self._plane.shape
-        return (
-            f"<{type(self).__name__}: {rows} × {columns} samples facing {self._plane.facing}, "
-            f"fmax {self._band.edge:.4g}" + "".join(f"; {note}" for note in self.notes) + ">"
-        )
+    @property
+    def description(self) -> str:
+        (rows, columns), gated = self._plane.shape, "gated" if self.gate else "not gated"
+        return f"{rows} × {columns} samples on a plane facing {self._plane.facing}, fmax {self._band.edge:.4g}, {gated}"
+
+    @property
+    def _strongest(self) -> float:
+        return min(self._band.dominant, self._band.edge, self._band.holds or math.inf)
 
     @property
     def band(self) -> tuple[float, float]:

@@ -79,21 +79,21 @@ class ScanRadiator(PlanarRadiator):
 class StreamedRadiator(PlanarRadiator):
     """Waveforms toward the directions that were named before a run.
 
-    A few traces stand in for the scan, to time the pulse and size the echo: `rims`, and `thinned`, which are
-    those on the `thinned_lines`.
+    A few traces, `kept`, stand in for the scan: those on the `thinned_lines` time the pulse, and those at the
+    two `rim_indices` size the echo.
     """
 
     def __init__(
         self,
         sums: StoredSums,
-        rims: Sequence[Traces],
-        thinned: Traces,
+        kept: Sequence[Traces],
         fmax: float,
         gate: bool,
         excitations: Sequence[Waveform],
         notes: Sequence[str],
     ) -> None:
-        self.thinned, self.recorded_notes, plane = thinned, tuple(notes), sums.plane
+        self.stored, self.kept, self.fmax, self.recorded_notes = sums, kept, fmax, tuple(notes)
+        plane, (thinned, *rims) = sums.plane, kept
         band, offsets = bandwidth.measure(plane, thinned, fmax), plane.offsets()
         rows, columns = thinned_lines(plane.shape)
         gap = (
