@@ -26,3 +26,4 @@ validate: setup
 
 bench: setup
 	$(PYTHON) -m validation.bench
+	$(PYTHON) -m validation.bench_planar

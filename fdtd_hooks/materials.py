@@ -59,17 +59,36 @@ def background(sim: Any, grid: Grid, region: Region, sides: list[tuple[int, int]
     return Medium(1 / math.sqrt(epsilon * mu), math.sqrt(mu / epsilon), si=False)
 
 
-def structures(sim: Any, medium: Medium) -> list[FloatArray]:
-    """The centres of the objects that are unlike the background."""
+def structures(sim: Any, medium: Medium, odd_only: bool = False) -> list[FloatArray]:
+    """The centres of the objects that are unlike the background, or only of those with an `_oddity`."""
     centers = []
-    usual = (1 / (medium.speed * medium.impedance), medium.impedance / medium.speed)
     for shape in sim.geometry:
-        material = shape.material
-        plain = isinstance(material, mp.Medium) and not _oddity(material)
-        if plain and np.allclose((material.epsilon_diag.x, material.mu_diag.x), usual, rtol=_SAME, atol=0):
-            continue
-        centers.append(np.array(tuple(shape.center), float))
+        parts = _parts(shape.material)
+        unlike = not parts or any(
+            not np.allclose((part.epsilon_diag.x, part.mu_diag.x), _usual(medium), rtol=_SAME, atol=0)
+            for part in parts
+        )
+        if any(map(_oddity, parts)) or (unlike and not odd_only):
+            centers.append(np.array(tuple(shape.center), float))
     return centers
+
+
+def structure_between(sim: Any, medium: Medium, low: FloatArray, high: FloatArray) -> FloatArray | None:
+    """A point between those corners where the medium is not the background, if there is one."""
+    if not sim.geometry and isinstance(sim.default_material, mp.Medium) and not sim.load_structure_file:
+        return None
+    center, size = mp.Vector3(*(low + high) / 2), mp.Vector3(*(high - low))
+    for component, usual in zip((mp.Dielectric, mp.Permeability), _usual(medium), strict=True):
+        unlike = ~np.isclose(sim.get_array(component=component, center=center, size=size), usual, _SAME, 0)
+        if unlike.ndim == 3 and unlike.any():
+            places = (np.argwhere(unlike) + 0.5) / unlike.shape - 0.5
+            return ((low + high) / 2 + (high - low) * places[abs(places).sum(axis=1).argmin()]).round(1)
+    return next((p for p in structures(sim, medium, odd_only=True) if ((low <= p) & (p <= high)).all()), None)
+
+
+def _usual(medium: Medium) -> tuple[float, float]:
+    """ε and μ."""
+    return 1 / (medium.speed * medium.impedance), medium.impedance / medium.speed
 
 
 def _materials(sim: Any) -> list[Any]:

@@ -25,7 +25,7 @@ class Run:
                 "add it before the first run"
             )
         self._described = _description(sim)
-        self._sources = time_functions(self.fields)
+        self._sources = len(time_functions(self.fields))
         #: The last time step seen.
         self.last: int | None = None
 
@@ -76,12 +76,12 @@ class Run:
         if self.fields.is_phasing():
             raise TdnfError("tdnf does not handle materials that change in time (phase_in_material) yet")
         changed = [name for name, now in _description(sim).items() if now != self._described[name]]
-        if time_functions(self.fields) != self._sources:
+        if len(time_functions(self.fields)) != self._sources:
             changed.append("sources")
         if changed:
             raise TdnfError(
-                f"the simulation's {changed[0]} changed after the monitor was added; add the monitor last, "
-                "just before sim.run"
+                f"the simulation's {changed[0]} changed after the monitor was added; a monitor records one "
+                "unchanged simulation, so add it last, just before sim.run"
             )
 
     def _check_start(self, now: int) -> None:

@@ -1,5 +1,6 @@
 """The sources' waveforms, exactly as Meep applies them, and their band."""
 
+import copy
 import math
 from typing import Any
 
@@ -21,26 +22,31 @@ class Pulse:
     """One function of time, represented by the first source that has it and is not silent."""
 
     def __init__(self, source: Any, time_step: float) -> None:
-        self._source, self._time, self._dt = source, source.src, time_step
+        self._time, self._dt = copy.copy(source.src), time_step
+        # Meep has taken its own copy, so later changes to the source object mean nothing.
+        self._amplitude, self._extent = complex(source.amplitude), sum(length != 0 for length in source.size)
         self._magnetic = source.component in (*MAGNETIC, mp.Bx, mp.By, mp.Bz)
         self._first = math.floor(max(getattr(self._time, "start_time", 0.0), 0.0) / time_step)
         self._length = max(math.ceil(self._time.swigobj.last_time() / time_step) + 2 - self._first, 2)
         self._samples: list[complex] = []
         # An eigenmode source that does not match its frequency moves it to the mode's.
-        self._known = getattr(source, "eig_match_freq", True)
-        self._ends = self._length <= _LONGEST_PULSE
-        self._extend(self._length if self._ends else 1024)
-        while not self._ends and len(self._samples) < _LONGEST_SEARCH:
+        self._moves = not getattr(source, "eig_match_freq", True)
+        self._known, self._ends = not self._moves, self._length <= _LONGEST_PULSE
+        self._look(self._length if self._ends else 1024)
+        while self._known and not self._ends and len(self._samples) < _LONGEST_SEARCH:
             size = abs(self._currents())
             self._ends = bool(size[len(size) // 2 :].max() < 1e-9 * size.max())
-            self._extend(len(size) if self._ends else 2 * len(size))
-        loudest = int(np.abs(self._samples).argmax())
-        self._known = self._known and self._sample(loudest) == self._samples[loudest]  # or else it is random
-        self.silent = not (source.amplitude * self._currents()).real.any()
+            self._look(len(size) if self._ends else 2 * len(size))
+        self.silent = not (self._amplitude * self._currents()).real.any()
+
+    def matches(self, time_function: Any) -> bool:
+        """Whether one of Meep's own functions of time may be this one."""
+        return self._moves or bool(mp.src_times_equal(self._time.swigobj, time_function))
 
     def shares(self, source: Any) -> bool:
-        same_kind = getattr(source, "eig_match_freq", True) and getattr(self._source, "eig_match_freq", True)
-        return bool(same_kind and mp.src_times_equal(self._time.swigobj, source.src.swigobj))
+        return (
+            not self._moves and getattr(source, "eig_match_freq", True) and self.matches(source.src.swigobj)
+        )
 
     def waveform(self, steps: int = 0) -> Waveform | None:
         """The current, amplitude included, to the pulse's end or over `steps`; None if it cannot be known."""
@@ -48,9 +54,8 @@ class Pulse:
             return None
         self._extend(min(steps - self._first, self._length))
         start = (self._first + (0.0 if self._magnetic else 0.5)) * self._dt
-        extent = sum(length != 0 for length in self._source.size)
-        unit = ("V" if self._magnetic else "A") + (" m", "", " m^-1", " m^-2")[extent]
-        return Waveform(start, self._dt, (self._source.amplitude * self._currents()).real, unit)
+        unit = ("V" if self._magnetic else "A") + (" m", "", " m^-1", " m^-2")[self._extent]
+        return Waveform(start, self._dt, (self._amplitude * self._currents()).real, unit)
 
     def top(self, tol: float) -> float:
         """The frequency above which a small antenna would radiate less than `tol` of its peak."""
@@ -72,6 +77,12 @@ class Pulse:
         widths = math.sqrt(2 * math.log(10 / tol))
         whole = min(time.cutoff, time.cutoff + time.start_time / time.width) >= widths
         return bool(whole and abs(time.frequency) + widths / (2 * math.pi * time.width) <= frequency)
+
+    def _look(self, count: int) -> None:
+        """Sample so far, and ask once more for the largest value: a random function will give another."""
+        self._extend(count)
+        loudest = int(np.abs(self._samples).argmax())
+        self._known = self._known and self._sample(loudest) == self._samples[loudest]
 
     def _extend(self, count: int) -> None:
         with np.errstate(all="ignore"):
@@ -105,12 +116,13 @@ class Pulse:
         return np.diff(samples, prepend=0) / self._dt if self._time.is_integrated else samples
 
 
-def time_functions(fields: Any) -> int:
-    """How many different functions of time Meep itself has listed."""
-    count, link = 0, fields.sources
+def time_functions(fields: Any) -> list[Any]:
+    """The different functions of time that Meep itself has listed. They last until its sources change."""
+    links, link = [], fields.sources
     while link is not None:
-        count, link = count + 1, link.next
-    return count
+        links.append(link)
+        link = link.next
+    return links
 
 
 def pulses(sim: Any) -> list[Pulse]:
@@ -122,7 +134,8 @@ def pulses(sim: Any) -> list[Pulse]:
             found.append(Pulse(source, sim.fields.dt))
         elif found[index].silent and source.amplitude:
             found[index] = Pulse(source, sim.fields.dt)
-    if not 0 < time_functions(sim.fields) <= len(found):
+    theirs = time_functions(sim.fields)
+    if not 0 < len(theirs) <= len(found) or not all(any(p.matches(link) for p in found) for link in theirs):
         raise TdnfError(
             "the simulation's fields have other sources than sim.sources lists; set sim.sources before "
             "the simulation is initialised, or use change_sources, and then add the monitor"

@@ -61,19 +61,15 @@ def box_doubts(
     sim: Any, grid: Grid, region: Region, medium: Medium, holds_sources: bool
 ) -> tuple[list[str], list[FloatArray]]:
     """What a box's result leaves out, and the centres of the structures inside it."""
-    inside: list[FloatArray] = []
-    outside: list[FloatArray] = []
-    for center in materials.structures(sim, medium):
-        (inside if ((region.low <= center) & (center <= region.high)).all() else outside).append(center)
+    inside = [p for p in materials.structures(sim, medium) if ((region.low <= p) & (p <= region.high)).all()]
     walls = _wall_doubts(sim, grid, FACES) if holds_sources or inside else []
-    return _structure_doubts(outside, "outside the box") + walls, inside
+    return _structure_doubts(sim, grid, region, medium, FACES, "outside the box") + walls, inside
 
 
 def plane_doubts(sim: Any, grid: Grid, region: Region, medium: Medium, axis: int, side: int) -> list[str]:
     """What a plane's result leaves out. Whatever is behind the plane is part of the antenna, a wall too."""
-    ahead = [center for center in materials.structures(sim, medium) if side * (center - region.low)[axis] > 0]
-    open_sides = [face for face in FACES if face != (axis, -side)]
-    return _structure_doubts(ahead, "in front of the plane") + _wall_doubts(sim, grid, open_sides)
+    ahead = _structure_doubts(sim, grid, region, medium, [(axis, side)], "in front of the plane")
+    return ahead + _wall_doubts(sim, grid, [face for face in FACES if face != (axis, -side)])
 
 
 def _corners(source: Any) -> tuple[FloatArray, FloatArray]:
@@ -81,11 +77,26 @@ def _corners(source: Any) -> tuple[FloatArray, FloatArray]:
     return center - abs(size) / 2, center + abs(size) / 2
 
 
-def _structure_doubts(centers: list[FloatArray], where: str) -> list[str]:
-    return [
-        f"a structure lies {where}, at {checks.shown(center)}; the result does not account for what it scatters"
-        for center in centers[:1]
-    ]
+def _structure_doubts(
+    sim: Any, grid: Grid, region: Region, medium: Medium, sides: list[tuple[int, int]], where: str
+) -> list[str]:
+    """Search the cell beyond those sides, but for its outermost cells, which Meep's slices blur with the wall."""
+    low, high = grid.origin + grid.spacing, grid.origin + (grid.cells - 1) * grid.spacing
+    for axis, side in sides:
+        start, stop = low.copy(), high.copy()
+        if side > 0:
+            high[axis] = start[axis] = region.high[axis] + grid.spacing
+        else:
+            low[axis] = stop[axis] = region.low[axis] - grid.spacing
+        point = (
+            materials.structure_between(sim, medium, start, stop) if (stop - start).min() > SLACK else None
+        )
+        if point is not None:
+            return [
+                f"a structure or another medium lies {where}, near {checks.shown(point)}; the result leaves "
+                "out what it scatters"
+            ]
+    return []
 
 
 def _wall_doubts(sim: Any, grid: Grid, sides: list[tuple[int, int]]) -> list[str]:

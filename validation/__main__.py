@@ -1,12 +1,33 @@
-"""Run every case, print each figure beside its target, and fail on a miss: `make validate`."""
+"""Run the cases, print each figure beside its target, draw the plots, and fail on a miss: `make validate`."""
 
+import argparse
+import itertools
 import sys
 import warnings
+from pathlib import Path
 
 import tdnf
 
-from . import multipoles
+from . import multipoles, planar, planar_meep, waveguide
 from .report import report
 
+CASES = {
+    "multipoles": lambda _: multipoles.figures(),
+    "planar": planar.figures,
+    "plane-in-meep": lambda _: planar_meep.figures(),
+    "waveguide": waveguide.figures,
+}
+
+parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
+parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(CASES)}; by default all")
+parser.add_argument("--plots", type=Path, default=Path("build/validation"), help="the folder for the plots")
+arguments = parser.parse_args()
+if unknown := set(arguments.cases) - set(CASES):
+    parser.error(f"there is no case {unknown.pop()}")
+arguments.plots.mkdir(parents=True, exist_ok=True)
 warnings.simplefilter("error", tdnf.AccuracyWarning)
-sys.exit(report(multipoles.figures()))
+status = report(
+    itertools.chain.from_iterable(CASES[name](arguments.plots) for name in arguments.cases or CASES)
+)
+print(f"The plots are in {arguments.plots}.")
+sys.exit(status)

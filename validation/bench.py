@@ -1,4 +1,4 @@
-"""What the box costs, on the standard case and one thread: `make bench`.
+"""What the monitors cost, on the standard case and one thread: `make bench`.
 
 For time, the simulations share one process and take turns of 20 steps, so that a drifting machine affects
 all alike. The clock starts once the libraries are imported and Meep has built its grid. For memory, each
@@ -6,11 +6,7 @@ simulation has a process of its own.
 """
 
 import argparse
-import json
-import os
-import resource
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -20,14 +16,14 @@ from typing import Any
 
 import numpy as np
 
+from . import processes
 from .report import Figure, report
 
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 _FREQS = np.linspace(0.5, 1.0, 101)
 _THETA, _PHI = np.radians(np.arange(0, 181, 2)), np.radians(np.arange(0, 360, 2))
 _SIDE, _FMAX, _TURNS, _TURN = 3.0, 1.5, 50, 0.5
 _DIRECTIONS = 3
-_KINDS = ("bare", "box", "filtered", "near2far")
+_KINDS = ("bare", "box", "filtered", "plane", "near2far")
 
 
 def _job(kind: str, figures: dict[str, float]) -> Iterator[None]:
@@ -46,12 +42,15 @@ def _job(kind: str, figures: dict[str, float]) -> Iterator[None]:
     if kind in ("box", "filtered"):
         monitor = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), [_SIDE] * 3, fmax=_FMAX)
         steps.append(monitor.step)
+    if kind == "plane":
+        monitor = fdtd_hooks.add_scan_plane(sim, (0, 0, 1), (_SIDE, _SIDE, 0), fmax=_FMAX)
+        steps.append(monitor.step)
     for _ in range(_TURNS):
         sim.run(*steps, until=_TURN)
         yield
     antenna = monitor.result() if steps else None
     yield
-    figures["memory"] = _peak_megabytes()
+    figures["memory"] = processes.peak_megabytes()
     start = time.perf_counter()
     if kind == "near2far":
         scenes.near2far_pattern(sim, monitor, np.linspace(0.5, 2.5, _DIRECTIONS), np.zeros(1))
@@ -67,10 +66,10 @@ def _job(kind: str, figures: dict[str, float]) -> Iterator[None]:
 def _side_by_side(kinds: list[str]) -> dict[str, float]:
     import meep  # noqa: F401 (so that only tdnf's own import is timed)
 
-    start, before = time.perf_counter(), _peak_megabytes()
+    start, before = time.perf_counter(), processes.peak_megabytes()
     import fdtd_hooks  # noqa: F401
 
-    figures = {"import": time.perf_counter() - start, "libraries": _peak_megabytes() - before}
+    figures = {"import": time.perf_counter() - start, "libraries": processes.peak_megabytes() - before}
     jobs = {kind: _job(kind, figures) for kind in kinds}
     for job in jobs.values():
         next(job)
@@ -84,19 +83,8 @@ def _side_by_side(kinds: list[str]) -> dict[str, float]:
     return figures
 
 
-def _peak_megabytes() -> float:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-
-
 def _in_new_process(*kinds: str) -> dict[str, float]:
-    with tempfile.TemporaryDirectory() as folder:
-        result = Path(folder, "figures.json")
-        command = [sys.executable, "-m", "validation.bench", "--child", str(result), *kinds]
-        subprocess.run(
-            command, env=os.environ | dict.fromkeys(_THREADS, "1"), check=True, stdout=subprocess.DEVNULL
-        )
-        figures: dict[str, float] = json.loads(result.read_text())
+    figures = processes.call(_side_by_side, list(kinds))
     print("  " + ", ".join(f"{kind} {figures[kind]:.2f} s" for kind in kinds), flush=True)
     return figures
 
@@ -104,14 +92,10 @@ def _in_new_process(*kinds: str) -> dict[str, float]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3, help="how often to time; medians are reported")
-    parser.add_argument("--child", nargs="+", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    if arguments.child:
-        Path(arguments.child[0]).write_text(json.dumps(_side_by_side(arguments.child[1:])))
-        return 0
     print("The standard case: a 4.4³ cell at resolution 20, a box of side 3, fmax 1.5, 1,000 steps.")
     print("Filling Numba's cache:")
-    _in_new_process("box", "filtered")
+    _in_new_process("box", "filtered", "plane")
     print("Memory:")
     memory = {kind: _in_new_process(kind)["memory"] for kind in ("bare", "box", "near2far")}
     print("Time:")
@@ -131,6 +115,7 @@ def main() -> int:
                 "monitored run, attach and result() included / bare run", median("box", "bare"), at_most=1.05
             ),
             Figure("the same with a custom source, filtered at every step", median("filtered", "bare")),
+            Figure("the run with a plane instead", median("plane", "bare"), at_most=1.03),
             Figure("near2far at 101 frequencies / bare run", median("near2far", "bare")),
             Figure("get_farfield / pattern", median("get_farfield", "pattern"), at_least=1e4),
             Figure("extra memory, MB", memory["box"] - memory["bare"], at_most=100),

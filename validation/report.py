@@ -1,7 +1,9 @@
 """Measured figures, printed beside their targets."""
 
 import math
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -11,6 +13,7 @@ class Figure:
     value: float
     at_most: float = math.inf
     at_least: float = -math.inf
+    paper: str = ""
 
     @property
     def met(self) -> bool:
@@ -22,8 +25,18 @@ class Figure:
             for sign, b in (("≥", self.at_least), ("≤", self.at_most))
             if math.isfinite(b)
         ]
+        paper = self.paper and f"paper: {self.paper}"
         verdict = "" if not bounds else "met" if self.met else "MISSED"
-        return f"{self.name:62} {_short(self.value):>9}   {', '.join(bounds):14} {verdict}".rstrip()
+        return f"{self.name:62} {_short(self.value):>9}   {', '.join(bounds):20} {verdict:7}{paper}".rstrip()
+
+
+@contextmanager
+def expecting(*doubts: str) -> Iterator[None]:
+    """Let pass the warnings, matched anywhere in their text, that a case provokes on purpose."""
+    with warnings.catch_warnings():
+        for doubt in doubts:
+            warnings.filterwarnings("ignore", f".*{doubt}")
+        yield
 
 
 def report(figures: Iterable[Figure]) -> int:

@@ -1,7 +1,8 @@
 """Radiating a stream of surface samples in blocks of time that overlap and add."""
 
+import copy
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import fft
@@ -47,9 +48,14 @@ class Blocks:
             self._overlap = series[self._filled :].copy()
             self._filled = 0
 
-    def series(self) -> FloatArray:
-        """From `lead` samples before the first one pushed to as many after the last."""
-        return np.concatenate([*self._finished, self._open_series()])
+    def series(self, more: Sequence[FloatArray] = ()) -> FloatArray:
+        """From `lead` samples before the first one pushed to as many after the last, or after `more`."""
+        blocks = copy.copy(self)
+        if more:
+            blocks._block, blocks._finished = self._block.copy(), list(self._finished)
+        for sample in more:
+            blocks.push(sample)
+        return np.concatenate([*blocks._finished, blocks._open_series()])
 
     def _transfer(self, freqs: FloatArray) -> ComplexArray:
         taper = filters.guard_taper(freqs, self._sampler.fmax, self._sampler.stop, self._sampler.tol)

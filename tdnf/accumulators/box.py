@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -126,6 +127,14 @@ class BoxAccumulator:
         )
         # A static field adds to only one of the two, so the smaller tells what passed through the box.
         passed = math.sqrt(self._surface_energy.min() * interval)
+        # The filters hold back the last few periods of fmax. If the pulse is still in them but the surface has
+        # come to rest, it is safe to let it out. Beside a far stronger crossing wave, rest must be deeper.
+        quiet = finishing.DECAYED * self.tol
+        if record.residual > quiet and self._sampler.unrest < quiet:
+            with one_blas_thread():
+                whole = self._blocks.series(self._sampler.pending())
+            if self._sampler.unrest * passed < 10 * quiet * math.sqrt((whole**2).sum() * interval):
+                record = replace(record, series=whole, supported=len(whole))
         return finishing.finish(record, _CANCELLATION * passed)
 
     def _supported(self, series: FloatArray) -> int:

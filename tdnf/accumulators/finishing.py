@@ -57,10 +57,30 @@ def _doubts(record: MultipoleRecord, decayed: float, off: float) -> list[str]:
     if record.residual > decayed:
         return [
             f"the run ended before the fields had decayed: the radiated field was still at "
-            f"{decibels(record.residual)} of its peak, where {decibels(decayed)} is needed; spectra may be "
+            f"{decibels(record.residual)} of its peak, and should fall below {decibels(off)}; spectra may be "
             "wrong by that much, and by more near a resonance"
         ]
+    if record.residual > decayed / DECAYED and (share := _ringing_share(record)) > DECAYED * off:
+        return [
+            f"the run ended before a slow ringing had decayed: it is at {decibels(record.residual)} of the peak, "
+            f"but lasts so long that spectra near its frequency may be wrong by {min(share, 1):.0%} of their peak"
+        ]
     return unfinished_sources(record.excitations, record.end, off)
+
+
+def _ringing_share(record: MultipoleRecord) -> float:
+    """What the tail would still add to the spectrum at its own frequency, were it to decay as it has so far."""
+    envelope = record._envelope
+    level = record.residual * envelope.max()
+    tail = (
+        envelope[np.flatnonzero(envelope > 4 * level)[-1] + 1 :] if record.residual < 0.25 else envelope[:0]
+    )
+    if len(tail) * record.step * record._strongest < 3:
+        return 0.0
+    # The first third may still hold the end of the main pulse.
+    _, earlier, later = (math.sqrt(np.mean(part**2)) for part in np.array_split(tail, 3))
+    lifetime = len(tail) / 3 * record.step / max(math.log(earlier / later), 0.02)
+    return level * lifetime / 2 / record._spectral_peak
 
 
 def unfinished_sources(excitations: Sequence[Waveform], end: float, off: float) -> list[str]:

@@ -117,7 +117,7 @@ class PlaneAccumulator:
             lines[0],
             lines[1],
             lines[2],
-            self._sampler.start + self._sampler.interval * np.arange(len(self._kept)),
+            self._sampler.start + self._sampler.interval * np.arange(traces.shape[-1]),
             medium=plane.medium,
             facing=plane.facing,
             fmax=self.fmax,
@@ -142,7 +142,11 @@ class PlaneAccumulator:
             for part, shape in zip(parts, shapes, strict=True)
         ]
         sums = StoredSums(
-            self.plane, self.directions, self._blocks.series(), start - self._blocks.lead * step, step
+            self.plane,
+            self.directions,
+            self._blocks.series(self._pending()),
+            start - self._blocks.lead * step,
+            step,
         )
         return StreamedRadiator(sums, kept, self.fmax, gate, excitations, notes)
 
@@ -150,7 +154,7 @@ class PlaneAccumulator:
         self, excitations: Sequence[Waveform], notes: Sequence[str]
     ) -> tuple[Sequence[Waveform], list[str]]:
         excitations = self._units.currents(tuple(excitations)) if self._units else excitations
-        end = self._sampler.start + len(self._kept) * self._sampler.interval
+        end = self._sampler.end
         return excitations, [
             *notes,
             *self._sampler.doubts(excitations),
@@ -162,7 +166,14 @@ class PlaneAccumulator:
         if len(self._kept) < 8 or not any(sample.any() for sample in self._kept):
             raise TdnfError("the run is too short: hardly any field has reached the plane yet")
         checks.fits((len(self._kept), self._kept[0].size // 2), 8, "the plane's record")
-        return np.stack(self._kept, axis=-1)
+        return np.stack([*self._kept, *map(self._part_kept, self._pending())], axis=-1)
+
+    def _pending(self) -> list[FloatArray]:
+        """What the filter still holds, if the plane has come to rest."""
+        return self._sampler.pending() if self._sampler.unrest < DECAYED * self._sampler.tol else []
+
+    def _part_kept(self, sample: FloatArray) -> FloatArray:
+        return sample.reshape(2, -1)[:, self._nodes] if self._blocks else sample.reshape(2, -1)
 
     def _resample(self, values: FloatArray) -> FloatArray:
         return self._scale * np.concatenate(
@@ -173,7 +184,7 @@ class PlaneAccumulator:
         )
 
     def _take(self, sample: FloatArray) -> None:
-        self._kept.append(sample.reshape(2, -1)[:, self._nodes] if self._blocks else sample.reshape(2, -1))
+        self._kept.append(self._part_kept(sample))
         if self._blocks:
             self._blocks.push(sample)
 

@@ -1,6 +1,8 @@
 """Counting a solver's steps, and sampling its fields no faster than the band needs."""
 
+import copy
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -104,6 +106,9 @@ class Sampler:
         #: The end of the guard band.
         self.stop = min(0.5 / self.interval, grid.highest)
         self._steps, self._levels = StepCounter(), Levels(self.interval, fmax)
+        self._latest = self._marked = np.zeros(size)
+        self._changes: deque[float] = deque(maxlen=4)
+        self._largest_change = 0.0
 
     def add(
         self,
@@ -118,17 +123,41 @@ class Sampler:
         if index % self._decimator.stride == 0:
             values = read()
             with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
-                if index % self._decimator.every == 0:
+                sampled = index % self._decimator.every == 0
+                if sampled:
                     self._levels.add(level(values), step)
-                sample = self._decimator.add(index, compress(values))
+                self._latest = compress(values)
+                if sampled:
+                    self._changes.append(float(np.linalg.norm(self._latest - self._marked)))
+                    self._marked, self._largest_change = (
+                        self._latest,
+                        max(self._largest_change, self._changes[-1]),
+                    )
+                sample = self._decimator.add(index, self._latest)
                 if sample is not None:
                     take(sample)
         self._steps.count += 1
 
     @property
+    def unrest(self) -> float:
+        """How much the surface's fields have changed in the last samples, as a share of the most they did."""
+        return max(self._changes) / self._largest_change if self._largest_change else 1.0
+
+    def pending(self) -> list[FloatArray]:
+        """The samples that the filter has yet to give, should the fields stay as they are."""
+        decimator, count = copy.deepcopy(self._decimator), self._steps.count
+        samples = (decimator.add(index, self._latest) for index in range(count, count + 2 * decimator.delay))
+        return [sample for sample in samples if sample is not None]
+
+    @property
     def start(self) -> float:
         """The time of the first sample."""
         return (self._steps.start() - self._decimator.delay) * self._time_step
+
+    @property
+    def end(self) -> float:
+        """The time of the last step."""
+        return (self._steps.start() + self._steps.count - 1) * self._time_step
 
     def doubts(self, excitations: Sequence[Waveform]) -> list[str]:
         return self._levels.doubts(self._steps.start() * self._time_step, excitations, DECAYED * self.tol)

@@ -12,13 +12,15 @@ WEAK = 1e-2  # 40 dB
 
 
 def strong(excitations: Sequence[Waveform], freqs: FloatArray) -> BoolArray:
-    """Where some excitation is within 40 dB of the strongest one's peak; everywhere, if none is known."""
-    floor = WEAK * max((waveform.spectral_peak for waveform in excitations), default=0.0)
+    """Where some excitation is within 40 dB of its own peak; everywhere, if none is known.
+
+    They cannot be compared with each other, for they may differ in unit and drive any number of sources.
+    """
     result = np.full(len(freqs), not excitations)
     for waveform in excitations:
         if result.all():
             break
-        result |= abs(waveform.spectrum(freqs)) >= floor
+        result |= abs(waveform.spectrum(freqs)) >= WEAK * waveform.spectral_peak
     return result
 
 

@@ -111,4 +111,6 @@ def _reading(name: FileName) -> Iterator[Path]:
 def _path(path: FileName) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TdnfError(f"path must be a file's name, not a {type(path).__name__}")
+    if "\0" in os.fspath(path):
+        raise TdnfError(f"the path {os.fspath(path)!r} holds a null character")
     return Path(path).expanduser()

@@ -72,7 +72,7 @@ def _read_record(file: h5py.Group) -> MultipoleRecord:
     series = nodes.array(file, "series", None, 2, None).astype(float, copy=False)
     if harmonics.mode_count(harmonics.order_of(series.shape[2])) != series.shape[2]:
         raise TdnfError(f"series has shape {series.shape}, which is not (samples, 2, N(N+2))")
-    numbers = {name: nodes.positive(file, name) for name in _POSITIVE}
+    numbers: dict[str, Any] = {name: nodes.positive(file, name) for name in _POSITIVE}
     if (supported := nodes.positive(file, "supported")) not in range(1, len(series) + 1):
         raise TdnfError(f"supported is {supported:g}, but series has {len(series)} samples")
     if not 1e-6 < numbers["fmax"] * numbers["step"] <= 0.5:

@@ -1,5 +1,7 @@
 """Scans and planar results in tdnf's HDF5 files."""
 
+from typing import Any
+
 import h5py
 import numpy as np
 
@@ -36,7 +38,7 @@ def write_scan(group: h5py.Group, scan: Scan) -> None:
 def read_scan(group: h5py.Group) -> Scan:
     common = nodes.common(group)
     positions, time = nodes.array(group, "positions", None, 3), nodes.array(group, "time", None)
-    channels = {
+    channels: dict[str, Any] = {
         name: nodes.array(group, name, len(positions), len(time)) for name in CHANNELS if name in group
     }
     return Scan(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def read_scan_table(
             raise TdnfError(f"tdnf does not read scans {kind} yet, only planar ones against time")
     for name in ("x", "y", "time"):
         if name not in table:
-            raise TdnfError(f"it has no column {name}")
+            raise TdnfError(f"it has no column {name}; if it is headed otherwise, use --columns")
     if others := set(table) - {"x", "y", "z", "time", *CHANNELS}:
         raise TdnfError(
             f"a scan against time has the real channels ex, ey, ez or p, not {', '.join(sorted(others))}"
@@ -67,13 +68,13 @@ def read_scan_table(
         name: table[name].values[order].reshape(-1, count) * quantities.scale(unit, "field")
         for name, (unit, _) in units.items()
     }
-    options = {
+    options: dict[str, Any] = {
         "start": start - start.min() if np.ptp(start) > 1e-6 * step else 0.0,
         "derivative": derivative or any(rate for _, rate in units.values()),
         "medium": _medium("p" in table, speed, impedance),
         "copy": False,
     }
-    return Scan(places, start.min() + step * np.arange(count), **options, **channels)  # type: ignore[arg-type]
+    return Scan(places, start.min() + step * np.arange(count), **options, **channels)
 
 
 def read_response_table(path: Path) -> Waveform:

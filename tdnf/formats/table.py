@@ -19,7 +19,7 @@ from ..numerics.arrays import FloatArray
 MAX_FILE_BYTES = 4 << 30
 
 _ROWS_AT_ONCE, _LONGEST_LINE, _LONGEST_PREAMBLE = 50_000, 10_000, 1000
-_COMMENTS = ("#", "%", "!", "//")
+_COMMENTS = ("#", "%", "!", "//", "```")
 _HEADING = re.compile(r"([^\[(]*?)\s*(?:[\[(](.*)[\])])?")
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eEdD][-+]?\d+)?")
 _MARKS = (
@@ -42,7 +42,7 @@ class Column:
 def read_table(
     path: Path, name_of: Callable[[str], str | None], columns: Sequence[str] | None
 ) -> dict[str, Column]:
-    """A table's columns by name. `name_of` gives the name for a heading in lower case, if it knows it.
+    """A table's columns by name. `name_of` names a heading in lower case, or gives None to skip it.
 
     `columns` stands in for the file's headings, with "-" for a column to skip. The file's units still count.
     """
@@ -54,6 +54,8 @@ def read_table(
         heading, delimiter = _find_heading(preamble, first[1], name_of)
         headings = _headings(heading, columns, name_of)
         used = [i for i, (name, _) in enumerate(headings) if name]
+        if not used:
+            raise TdnfError("none of its headings is known; name its columns with --columns")
         rows = (line for line in itertools.chain([first], lines) if not line[1].startswith(_COMMENTS))
         parser = _Parser(delimiter, len(headings), used)
         chunks = iter(lambda: list(itertools.islice(rows, _ROWS_AT_ONCE)), [])
@@ -141,14 +143,13 @@ def _headings(
     headings: list[tuple[str, str]] = []
     for i, (heading, unit) in enumerate(own if columns is None else map(_split, columns)):
         name = "" if heading in ("", "-") else name_of(heading)
-        if name is None:
-            raise TdnfError(
-                f"the column {heading!r:.40} is unknown; name or skip (-) each one with --columns"
-            )
+        if name is None and columns is not None:
+            raise TdnfError(f"--columns names {heading!r:.40}, which is no known column; skip one with -")
+        name = name or ""
         if name and name in (earlier for earlier, _ in headings):
             raise TdnfError(f"two columns are named {name}")
         headings.append((name, unit or (own[i][1] if i < len(own) else "")))
-    while headings and not headings[-1][0] and columns is None:
+    while columns is None and headings and not own[len(headings) - 1][0]:
         headings.pop()
     return headings
 
@@ -183,7 +184,7 @@ class _Parser:
             )
             if not np.isfinite(values[-1]):
                 raise TdnfError(f"line {number} has {cell!r:.40} where a number should be")
-            self._marks |= set(cell) & set(".,")
+            self._marks |= set() if "e" in cell.lower() else set(cell) & set(".,")
             if len(self._marks) > 1:
                 raise TdnfError(
                     f"line {number} has {cell!r}, but the file uses both points and commas in numbers"

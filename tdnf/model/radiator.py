@@ -88,6 +88,8 @@ class Radiator(ABC):
         Its samples are at most `time_step` apart: by default a twelfth of the band's shortest period.
         """
         step = 1 / (12 * self.band[1]) if time_step is None else checks.positive(time_step, "time_step")
+        if step * self.band[1] < 1e-9:
+            raise TdnfError(f"time_step {step:g} is below the limit of a billionth of the shortest period")
         return self._transient(checks.angles(theta, "theta"), checks.angles(phi, "phi"), step)
 
     def _frequencies(self, freqs: ArrayLike) -> FloatArray:

@@ -28,7 +28,7 @@ def join(scans: Sequence[Scan]) -> Scan:
         if channels.keys() & other.channels.keys():
             raise TdnfError("the scans share some channels but not all")
         if other.positions.shape != whole.positions.shape or not np.allclose(
-            other.positions, whole.positions, 0, 1e-6 * np.ptp(whole.positions)
+            other.positions, whole.positions, 0, 1e-6 * float(np.ptp(whole.positions))
         ):
             raise TdnfError("the scans of different channels are not at the same positions")
         if abs(other.start - whole.start).max() > 1e-3 * first.step:

@@ -5,17 +5,22 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...numerics.arrays import FloatArray, batches
+from ...numerics.arrays import BoolArray, FloatArray, batches
 from .geometry import Traces
 
 _ORDER, _LENGTH, _FITTED = 12, 40, 200_000
 
+# Shorter traces show too little to predict from.
+_SHORTEST = 16
 
-def continued(traces: Traces) -> tuple[Traces, FloatArray, float]:
-    """The traces run on by linear prediction and then fade; and the predictor, with its relative error.
+
+def continued(traces: Traces, cut: BoolArray) -> tuple[Traces, FloatArray, float]:
+    """The `cut` traces run on by linear prediction and then fade; and the predictor, with its relative error.
 
     What is predicted is not trusted. It only has the data's own band, which a sudden end has not.
     """
+    if traces.count < _SHORTEST:
+        return traces, np.ones(1), 1.0
     order = min(_ORDER, traces.count // 3)
     predictor, error = _fit(traces, order)
     # Each predicted sample as a combination of the last known ones.
@@ -30,7 +35,7 @@ def continued(traces: Traces) -> tuple[Traces, FloatArray, float]:
     for channel, values in enumerate(traces.values):
         more = np.empty((*values.shape[:-1], _LENGTH), values.dtype)
         for part in batches(len(values), 8 * more[0].size):
-            rates = ends[part].rates(channel)[..., 1:] @ ahead
+            rates = ends[part].rates(channel)[..., 1:] @ ahead * cut[part, ..., None]
             more[part] = rates if traces.derivative else values[part, ..., -1:] + np.cumsum(rates, axis=-1)
         longer.append(np.concatenate([values, more], axis=-1))
     return replace(traces, values=tuple(longer)), predictor, error

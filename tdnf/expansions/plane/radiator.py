@@ -93,8 +93,8 @@ class PlanarRadiator(Radiator):
         valid &= directions.gated | (error <= _OF_ITSELF * np.linalg.norm(field, axis=-1))
         if self.gate and len(whole):
             warn(
-                f"in {len(whole)} of {len(directions.unit)} directions the pulse overlaps the echo of the plane's "
-                "edge or the record's end, so they are not gated; .valid marks where that error is below 1%"
+                f"in {len(whole)} of {len(directions.unit)} directions the pulse overlaps the edge's echo or the "
+                "record's end, so they are not gated; they count as valid where that error is below 1%"
             )
         shape = (len(freqs), len(theta), len(phi))
         return field.reshape(*shape, -1), valid.reshape(shape)
@@ -173,7 +173,8 @@ class PlanarRadiator(Radiator):
                 field[place[d] * finer :][: len(far), d] = far[:, column]
         if self._band.at(np.array([self._band.edge])).item() > excitation.WEAK:
             warn(
-                f"the data are still strong at fmax = {self._band.edge:.4g}, so this waveform may lack its sharpest features"
+                f"the data are still strong at fmax = {self._band.edge:.4g}, so this waveform may lack its "
+                "sharpest features"
             )
         until = np.clip(directions.until - lead, time[0], time[-1]).reshape(len(theta), len(phi))
         return Transient(time, theta, phi, field.reshape(len(time), *until.shape, -1), until, self.medium)

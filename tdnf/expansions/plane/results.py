@@ -48,7 +48,7 @@ class ScanRadiator(PlanarRadiator):
         times = timing.measure(traces, plane.offsets(), band)
         rims = [traces[index] for index in echo.rim_indices(plane.shape)]
         if times.residual:
-            traces, predictor, error = continued(traces)
+            traces, predictor, error = continued(traces, times.is_cut)
             margin = timing.ringing_time(band, traces.step, times.residual * error, predictor.tolist())
             times = replace(times, margin=margin + (0.0 if probe is None else _duration(probe)))
         notes += [

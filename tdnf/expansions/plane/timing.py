@@ -8,13 +8,16 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ...model.errors import decibels
-from ...numerics.arrays import FloatArray, batches
+from ...numerics.arrays import BoolArray, FloatArray, batches
 from ...numerics.planar_sums import earliest
 from .bandwidth import Band
 from .geometry import Traces
 
 # A pulse has arrived, and has passed, at these shares of its own trace's peak.
 _ARRIVED, _PASSED = 1e-3, 2e-3
+
+# A record has ended if every trace has fallen to this share within its last period.
+_DYING = 0.03
 
 # Anything below this share of the strongest trace's peak counts as no field; so does noise up to six sigma.
 _NOTHING, _SIGMAS = 3e-5, 6
@@ -29,6 +32,7 @@ class Timing:
     passings: FloatArray
     #: The ends of traces that stop while their field is still changing.
     cuts: FloatArray
+    is_cut: BoolArray
     #: The largest change at any trace's end, as a share of the peak.
     residual: float
     step: float
@@ -54,11 +58,11 @@ def measure(traces: Traces, offsets: FloatArray, band: Band) -> Timing:
     """`traces` (U, V) lie at `offsets` (2, U, V); they may be a thinned grid that includes its edges."""
     lag = int(np.clip(round(0.25 / (band.dominant * traces.step)), 1, traces.count // 8))
     parts = list(batches(len(traces.start), 16 * traces.values[0][0].size))
-    peak, first, last = np.empty((3, *traces.start.shape))
+    peak, first, second, recent = np.empty((4, *traces.start.shape))
     for rows in parts:
         change = _change(traces[rows], lag)
         peak[rows], first[rows] = change.max(axis=-1), change[..., 0]
-        last[rows] = change[..., -min(2 * lag + 1, change.shape[-1] // 4) :].max(axis=-1)
+        second[rows], recent[rows] = change[..., lag], change[..., -4 * lag :].max(axis=-1)
     top = float(peak.max())
     sigma = float(np.median(first)) / 0.6745
     floor = max(_NOTHING * top, min(_SIGMAS * sigma, 0.2 * top))
@@ -71,7 +75,10 @@ def measure(traces: Traces, offsets: FloatArray, band: Band) -> Timing:
         )
         late = (change > np.maximum(_PASSED * peak[rows], floor)[..., None])[..., ::-1].argmax(axis=-1)
         passing[rows] = change.shape[-1] - late + min(lag, 1)
-    reached, cut = peak > floor, last > np.maximum(_ARRIVED * peak, floor)
+    reached, (last, beyond) = peak > floor, _final_swing(traces, lag, band.dominant, _SIGMAS * sigma)
+    cut = last > np.maximum(_ARRIVED * peak, floor)
+    if (beyond <= _DYING * recent)[cut].all():  # windows that follow the pulse closely
+        cut[:] = False
     # A later pulse may have a null at one position, but not at all its neighbours too.
     duration = ndimage.maximum_filter(np.where(cut, 1e30, np.where(reached, passing - arrival, 0)), 3)
     strongest = np.unravel_index(peak.argmax(), peak.shape)
@@ -88,13 +95,14 @@ def measure(traces: Traces, offsets: FloatArray, band: Band) -> Timing:
     edge[1:-1, 1:-1] = False
     residual = float(last[cut].max(initial=0.0)) / top
     notes = []
-    if first.max() > max(0.03 * top, floor) or sigma > 0.03 * top:
+    under_way = first.max() > floor or np.linalg.norm(second) > 2 * np.linalg.norm(first)
+    if (under_way and first.max() > 0.01 * top) or sigma > 0.03 * top:
         notes.append(
             f"the traces begin at {decibels(first.max() / top)} of the peak, so they are noisy or miss the "
             "start of the pulse; the result may be wrong by that much"
         )
 
-    def events(times: FloatArray, where: np.ndarray) -> FloatArray:
+    def events(times: FloatArray, where: BoolArray) -> FloatArray:
         return np.array([times[where], *offsets[:, where]], order="C")
 
     return Timing(
@@ -102,6 +110,7 @@ def measure(traces: Traces, offsets: FloatArray, band: Band) -> Timing:
         events(arrived, reached & edge),
         events(passed, clear & (duration < 1e30) & (duration[strongest] < 1e30)),
         events(traces.start + (traces.count - 1) * traces.step, cut),
+        cut,
         residual,
         traces.step,
         tuple(notes),
@@ -114,6 +123,30 @@ def _change(traces: Traces, lag: int) -> FloatArray:
         np.square(values[..., lag:] - values[..., :-lag], dtype=np.float64) for values in traces.values
     )
     return np.sqrt(sum(squares))
+
+
+def _final_swing(traces: Traces, lag: int, dominant: float, noise: float) -> tuple[FloatArray, FloatArray]:
+    """The amplitude with which each trace still swings at its end, be that at a crest or at a crossing.
+
+    It is the smaller of that about the trace's first value and, should a static field be left, that of its
+    changes. The second array is the same, but with a pulse's steep tail taken one sample further.
+    """
+    near = max(1, lag // 3)
+    angle = min(2 * np.pi * dominant * near * traces.step, np.pi / 2)
+    ends = np.array([values[..., [-1, -1 - near, -1 - 2 * near, 0]] for values in traces.values], np.float64)
+
+    def swing(later: FloatArray, earlier: FloatArray) -> FloatArray:
+        quadrature = np.maximum(abs(later * math.cos(angle) - earlier) - noise, 0) / math.sin(angle)
+        return np.sqrt((np.maximum(abs(later) - noise, 0) ** 2 + quadrature**2).sum(axis=0))
+
+    a, b, c, origin = np.moveaxis(ends, -1, 0)
+    least = np.minimum(swing(a - origin, b - origin), swing(a - b, b - c) / (2 * math.sin(angle / 2)))
+    # No swing falls this steeply without crossing, but a pulse's tail does; its next sample is its size.
+    x, y, z = (np.linalg.norm(v - origin, axis=0) for v in (a, b, c))
+    tail = (x < 0.35 * y) & (y < 0.45 * z) & (((a - origin) * (c - origin)).sum(axis=0) >= 0)
+    return least, np.where(
+        tail & (((b - origin) * (c - origin)).sum(axis=0) > 0), x**2 / np.where(tail, y, 1), least
+    )
 
 
 def ringing_time(band: Band, step: float, miss: float, predictor: Sequence[float] = (1.0,)) -> float:
