@@ -51,7 +51,7 @@ def main() -> int:
     counts = np.array(_COUNTS["direct"])
     ratios = np.log([results["direct"][str(n)] / results["planar"][str(n)] for n in counts])
     crossing = np.exp(np.interp(0, np.maximum.accumulate(ratios), np.log(counts)))
-    figures = [Figure("directions at which planar overtakes direct", round(crossing))]
+    figures = [Figure("directions at which planar overtakes direct", round(float(crossing)))]
     for method, measured in results.items():
         figures.append(
             Figure(f"{method}: peak memory, the input included / the input", measured["memory"], at_most=3)

@@ -148,5 +148,5 @@ def figures(plots: Path) -> Iterator[Figure]:
         for label, line in lines.items():
             axes.plot(*line, linewidth=1, label=label)
         axes.set(title=title, xlabel="t / τ", ylabel="far field on axis / its peak", xlim=(-1, 12))
-        axes.legend(loc="upper center")
+        axes.legend(loc=(0.53, 0.62))
     plot.savefig(plots / "hansen-yaghjian-2-3.png")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
 import fdtd_hooks
 from fdtd_hooks.real_meep import mp
@@ -29,7 +30,7 @@ def box_against_plane() -> dict[str, float]:
     sim.run(box.step, *(plane.step for plane in planes), until_after_sources=15)
     exact, pulse = (
         box.result().pattern(FREQS, THETA, PHI).field,
-        box.result().transient(THETA, PHI, time_step=0.005),
+        box.result().transient(THETA, PHI),
     )
     figures = {}
     for name, plane in zip(("scan", "named directions"), planes, strict=True):
@@ -39,9 +40,7 @@ def box_against_plane() -> dict[str, float]:
             (1, 2), keepdims=True
         )
         transient = plane.result().transient(THETA, PHI)
-        expected = np.apply_along_axis(
-            lambda field, t=transient.time: np.interp(t, pulse.time, field), 0, pulse.field
-        )
+        expected = make_interp_spline(pulse.time, pulse.field)(np.clip(transient.time, *pulse.time[[0, -1]]))
         held = transient.time[:, None, None] <= transient.valid_until
         figures[f"{name}: spectra"] = error[pattern.valid].max()
         figures[f"{name}: waveforms"] = abs(transient.field - expected)[held].max() / abs(expected).max()

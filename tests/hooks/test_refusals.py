@@ -136,13 +136,31 @@ def test_a_box_that_touches_the_pml_moves_in_by_a_cell():
     assert add(simulation(), size=(1.4, 1.26, 0.94)).size == (1.2, 1.2, 1.0)
 
 
-def test_what_the_result_leaves_out_is_said():
-    mirror = mp.Block((0.1, 0.4, 0.4), center=(0.6, 0, 0), material=mp.metal)
-    sim = simulation(geometry=[mirror])
-    box = add(sim, size=(0.6, 0.6, 0.6))
-    sim.run(box.step, until_after_sources=8)
-    with pytest.warns(tdnf.AccuracyWarning, match=r"outside the box, at \(0.6, 0, 0\)"):
+@pytest.mark.parametrize(
+    "scene",
+    [
+        {"geometry": [mp.Block((0.1, 0.4, 0.4), center=(0.6, 0, 0), material=mp.metal)]},
+        {"geometry": [mp.Block((0.1, 0.4, 0.4), center=(0, 0.6, 0), material=mp.Medium(D_conductivity=1))]},
+        {"geometry": [mp.Block((mp.inf, mp.inf, 0.9), material=GLASS)]},
+        {"epsilon_func": lambda p: 4 if p.z < -0.5 else 1},
+    ],
+    ids=["a mirror", "a conductor", "a slab round the box", "a substrate"],
+)
+def test_a_structure_outside_the_box_is_warned_of(scene):
+    box = add(sim := simulation(**scene), size=(0.6, 0.6, 0.6))
+    sim.run(box.step, until_after_sources=10)
+    with pytest.warns(tdnf.AccuracyWarning, match="outside the box"):
         box.result()
+
+
+def test_a_weak_but_lasting_resonance_is_warned_of():
+    pole = mp.LorentzianSusceptibility(frequency=0.75, gamma=2e-4, sigma=3e-4)
+    box = add(
+        sim := simulation(geometry=[mp.Block((0.3, 0.3, 0.3), material=mp.Medium(E_susceptibilities=[pole]))])
+    )
+    sim.run(box.step, until=40)
+    with pytest.warns(tdnf.AccuracyWarning, match="slow ringing"):
+        assert box.result().residual < 1e-3
 
 
 def test_a_step_never_passed_is_noticed():
@@ -207,6 +225,10 @@ def test_changes_between_runs_are_noticed(change, cause):
 def test_sources_and_fields_that_the_description_hides_are_noticed():
     sim = simulation()
     sim.add_source(mp.Source(mp.GaussianSource(2, fwidth=1), mp.Ex, (0, 0, 0)))
+    with pytest.raises(tdnf.TdnfError, match="other sources"):
+        add(sim)
+    (sim := simulation()).init_sim()
+    sim.sources = [mp.Source(mp.GaussianSource(2, fwidth=1), mp.Ex, (0, 0, 0))]
     with pytest.raises(tdnf.TdnfError, match="other sources"):
         add(sim)
     box = add(sim := simulation())

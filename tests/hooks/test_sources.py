@@ -34,6 +34,7 @@ def run(pulse, magnetic=False, amplitude=1.0, until=26, **options):
     sim = scenes.simulation([dipole], pulse, cell=2, resolution=10)
     sim.sources[0].amplitude = amplitude
     box = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (0.8, 0.8, 0.6), **options)
+    sim.sources[0].amplitude = 7  # as in a sweep; Meep keeps to the old one
     sim.run(box.step, until=until)
     return box, oracles.far_field([dipole], FREQS, THETA, PHI)
 
@@ -74,6 +75,22 @@ def test_a_second_run_with_another_pulse_is_predicted():
 def test_a_band_below_the_sources_is_filtered_not_aliased():
     box, exact = run(mp.GaussianSource(1.2, fwidth=2.5), fmax=0.5, until=45)
     assert relative_error(pattern(box.result().per_unit_excitation(), FREQS[:1]), exact[:1], WEIGHT) < 5e-5
+
+
+def test_a_low_fmax_needs_no_longer_run():
+    box, exact = run(scenes.gaussian_pulse(), fmax=0.6, until=14)
+    assert relative_error(pattern(box.result().per_unit_excitation(), FREQS[:1]), exact[:1], WEIGHT) < 1e-4
+
+
+def test_a_weak_looking_source_of_another_kind_still_counts():
+    dense = mp.Source(
+        mp.GaussianSource(0.6, fwidth=0.5), mp.Ez, (0, 0, 0), size=(0.2, 0.2, 0.2), amplitude=500
+    )
+    point = mp.Source(mp.GaussianSource(1.2, fwidth=0.5), mp.Ez, (0, 0, 0), amplitude=4)
+    sim = scenes.simulation([], cell=2, resolution=10, sources=[dense, point])
+    box = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (0.8, 0.8, 0.8))
+    sim.run(box.step, until_after_sources=6)
+    assert box.result().valid([0.6, 0.9, 1.2]).tolist() == [True, False, True]
 
 
 def test_the_band_and_its_weak_ends():

@@ -124,6 +124,10 @@ class Traces:
             else filters.difference_to_slope(freqs, self.step)
         )
 
+    def slope_noise(self, freqs: FloatArray, noise: float) -> FloatArray:
+        """The RMS size in one trace's `slope_spectra` of white noise, given for one sample."""
+        return noise * np.sqrt(self.count) * self.step * (np.ones(len(freqs)) if self.derivative else 2 * np.pi * freqs)
+
     def slope_spectra(self, freqs: FloatArray) -> ComplexArray:
         """The spectra (F, channels, ...) of the time derivative: Hansen and Yaghjian's (5), times jω."""
         spectra = np.empty((len(freqs), len(self.values), *self.start.shape), np.complex128)

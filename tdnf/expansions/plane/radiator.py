@@ -83,13 +83,15 @@ class PlanarRadiator(Radiator):
         directions = _Directions(self, *_pairs(theta, phi))
         field, error = self._evaluate(freqs, directions)
         peaks, whole = self._sums.peaks(freqs), np.flatnonzero(directions.forward & ~directions.gated)
+        noise = self._rims[0].slope_noise(freqs, self._timing.noise)
         for part in self._batches(whole, len(freqs)):
-            beyond = echo.missing(self._plane, self._rims, freqs, directions.unit[part])
+            beyond = echo.missing(self._plane, self._rims, freqs, directions.unit[part], noise)
             error[:, part] = np.linalg.norm(
                 np.einsum("dck,fdk->fdc", abs(directions.matrix[part]), beyond), axis=-1
             )
         error[:, whole] += (self._timing.residual * peaks / np.maximum(self._band.at(freqs), 1e-9))[:, None]
-        valid = self._valid(freqs)[:, None] & directions.forward & (error <= _OF_PEAK * peaks[:, None])
+        error = np.hypot(error, 2 * self._plane.weight * math.sqrt(math.prod(self._plane.shape)) * noise[:, None])
+        valid = self._valid(freqs)[:, None] & (directions.until > -np.inf) & (error <= _OF_PEAK * peaks[:, None])
         valid &= directions.gated | (error <= _OF_ITSELF * np.linalg.norm(field, axis=-1))
         if self.gate and len(whole):
             warn(

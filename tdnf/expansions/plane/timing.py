@@ -35,6 +35,8 @@ class Timing:
     is_cut: BoolArray
     #: The largest change at any trace's end, as a share of the peak.
     residual: float
+    #: The RMS noise of one sample, over all channels.
+    noise: float
     step: float
     notes: tuple[str, ...]
     #: How long before a cut the sums begin to feel it.
@@ -112,6 +114,7 @@ def measure(traces: Traces, offsets: FloatArray, band: Band) -> Timing:
         events(traces.start + (traces.count - 1) * traces.step, cut),
         cut,
         residual,
+        sigma / math.sqrt(2),
         traces.step,
         tuple(notes),
     )
