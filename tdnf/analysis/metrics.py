@@ -37,16 +37,21 @@ def metrics(antenna: Radiator, freq: float) -> Metrics:
     spacing = np.pi / count
     theta, phi = (np.arange(count) + 0.5) * spacing, np.arange(2 * count) * spacing
     scale = antenna._directivity_scale(antenna._frequencies(freq)).item()
-    grid = _intensity(antenna, freq, theta, phi)
+    field, valid = antenna._pattern(np.array([freq]), theta, phi)
+    everywhere = (abs(field[0]) ** 2).sum(axis=-1)
+    masked = bool((everywhere * valid).any() and not valid.all())
+    grid = everywhere * valid[0] if masked else everywhere
     tops = (grid == ndimage.maximum_filter(grid, 3, mode=("nearest", "wrap"))) & (grid > _RIVAL * grid.max())
     rows, columns = np.nonzero(tops)
     best = np.argsort(-grid[tops], kind="stable")[:_MOST_RIVALS]
     height, peak_theta, peak_phi = max(
-        _climb(antenna, freq, theta[rows[i]], phi[columns[i]], spacing) for i in best
+        _climb(antenna, freq, masked, theta[rows[i]], phi[columns[i]], spacing) for i in best
     )
-    freqs, direction = np.array([freq]), np.array([[peak_theta], [peak_phi]])
-    if antenna.valid(freqs).item() and not antenna._pattern(freqs, *direction)[1].item():
-        warn("the pattern's peak lies in a direction that is not valid")
+    if masked and everywhere.max() > 1.02 * height:
+        warn("this is the peak among the valid directions; others, which are not valid, show a higher one")
+    elif not valid.any() and antenna.valid(freq).item():
+        warn("no direction of this pattern is valid")
+    direction = np.array([[peak_theta], [peak_phi]])
     x, y, z = harmonics.unit_vectors(*direction)[0, 0]
     azimuth = math.atan2(y, x) % (2 * math.pi)
     if 2 * math.pi - azimuth < 10 * _ANGLE_TOLERANCE:
@@ -54,12 +59,19 @@ def metrics(antenna: Radiator, freq: float) -> Metrics:
     return Metrics(freq, 10 * math.log10(height * scale), math.atan2(math.hypot(x, y), z), azimuth)
 
 
-def _intensity(antenna: Radiator, freq: float, theta: FloatArray, phi: FloatArray) -> FloatArray:
-    return (abs(antenna._far_field(np.array([freq]), theta, phi)[0]) ** 2).sum(axis=-1)
+def _intensity(
+    antenna: Radiator, freq: float, masked: bool, theta: FloatArray, phi: FloatArray
+) -> FloatArray:
+    """|F|²; if `masked`, zero where it is not valid."""
+    freqs = np.array([freq])
+    field, valid = (
+        antenna._pattern(freqs, theta, phi) if masked else (antenna._far_field(freqs, theta, phi), True)
+    )
+    return ((abs(field) ** 2).sum(axis=-1) * valid)[0]
 
 
 def _climb(
-    antenna: Radiator, freq: float, theta: float, phi: float, reach: float
+    antenna: Radiator, freq: float, masked: bool, theta: float, phi: float, reach: float
 ) -> tuple[float, float, float]:
     """The top of the lobe at (θ, φ), by ever finer grids about the best point so far."""
     offsets = np.linspace(-1, 1, 9)
@@ -68,7 +80,7 @@ def _climb(
         # Near a pole the same distance takes more φ; θ may pass through the pole.
         thetas = theta + reach * offsets
         phis = phi + min(reach / max(abs(math.sin(theta)), 1e-12), math.pi) * offsets
-        grid = _intensity(antenna, freq, thetas, phis)
+        grid = _intensity(antenna, freq, masked, thetas, phis)
         row, column = divmod(int(grid.argmax()), len(offsets))
         climbing = grid.max() > height * (1 + 1e-7) and {row, column} & {0, len(offsets) - 1}
         height, theta, phi = float(grid.max()), float(thetas[row]), float(phis[column])

@@ -71,6 +71,9 @@ def parser() -> argparse.ArgumentParser:
     transform.add_argument(
         "--probe-response", metavar="FILE", help="a table of time and response, to divide out"
     )
+    transform.add_argument(
+        "--freq", metavar="F", type=_quantity("frequency"), help="refused for a scan against time"
+    )
     _add_reading(transform)
 
     info = subcommands.add_parser("info", help="say what a scan or a result holds")

@@ -23,6 +23,8 @@ def transform(arguments: Namespace) -> None:
     response = files.read_response(arguments.probe_response) if arguments.probe_response else None
     scans = [files.read_scan(name, **_reading(arguments)) for name in arguments.scans]
     with _about(", ".join(arguments.scans)):
+        if arguments.freq is not None:
+            raise TdnfError("a scan against time holds its own frequencies, so --freq does not apply")
         antenna = dispatch.transform(
             join(scans),
             arguments.method,

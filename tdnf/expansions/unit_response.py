@@ -51,6 +51,9 @@ class PerUnit(Radiator):
         field /= self._drive(freqs, 4)
         return field, valid & excitation.strong([self.reference], freqs)[:, None, None]
 
+    def _remark(self, theta: FloatArray, phi: FloatArray) -> None:
+        self.record._remark(theta, phi)
+
     def _power(self, freqs: FloatArray) -> FloatArray:
         return self.record._power(freqs) / abs(self._drive(freqs)) ** 2
 

@@ -54,6 +54,7 @@ class Radiator(ABC):
         freqs = self._frequencies(freqs)
         theta, phi = checks.angles(theta, "theta"), checks.angles(phi, "phi")
         checks.fits((len(freqs), len(theta), len(phi), 2), 16, "a pattern")
+        self._remark(theta, phi)
         return Pattern(freqs, theta, phi, *self._pattern(freqs, theta, phi), self.medium)
 
     def radiated_power(self, freqs: ArrayLike) -> FloatArray:
@@ -119,6 +120,9 @@ class Radiator(ABC):
         """The far field and its marks. Override it where validity depends on direction."""
         field = self._far_field(freqs, theta, phi)
         return field, np.broadcast_to(self._valid(freqs)[:, None, None], field.shape[:3]).copy()
+
+    def _remark(self, theta: FloatArray, phi: FloatArray) -> None:  # noqa: B027 (most have nothing to say)
+        """Warn of whatever a user who asks for these directions' spectra should know."""
 
     def _warn_unless_valid(self, freqs: FloatArray) -> None:
         """For answers that are bare arrays, and so cannot carry a mark."""

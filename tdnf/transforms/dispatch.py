@@ -5,7 +5,6 @@ from ..model import checks
 from ..model.errors import warn
 from ..model.scan import Scan
 from ..model.waveform import Waveform
-from .deconvolution import deconvolve
 
 
 def transform(
@@ -26,7 +25,7 @@ def transform(
     """
     checks.instance(scan, Scan, "scan")
     if probe_response is not None:
-        scan = deconvolve(scan, checks.instance(probe_response, Waveform, "probe_response"))
+        checks.instance(probe_response, Waveform, "probe_response")
     antenna = ScanRadiator(
         scan, "planar" if method == "auto" else method, interpolation, bool(gate), probe_response
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..model.errors import TdnfError
 from ..model.scan import Scan
@@ -27,25 +28,22 @@ def join(scans: Sequence[Scan]) -> Scan:
     for other in others:
         if channels.keys() & other.channels.keys():
             raise TdnfError("the scans share some channels but not all")
-        if other.positions.shape != whole.positions.shape or not np.allclose(
-            other.positions, whole.positions, 0, 1e-6 * float(np.ptp(whole.positions))
-        ):
+        gaps = KDTree(whole.positions).query(whole.positions, 2)[0][:, 1]
+        distance, order = KDTree(other.positions).query(whole.positions)
+        if len(other.positions) != len(order) or (distance > 2 * ROUNDING * gaps).any():
             raise TdnfError("the scans of different channels are not at the same positions")
-        if abs(other.start - whole.start).max() > 1e-3 * first.step:
+        if abs(other.start[order] - whole.start).max() > 1e-3 * first.step:
             raise TdnfError("the scans of different channels do not start at the same times")
-        channels |= other.channels
+        channels |= {name: values[order] for name, values in other.channels.items()}
     return whole.replace(
         notes=tuple(dict.fromkeys(n for scan in scans for n in scan.notes)), copy=False, **channels
     )
 
 
 def _stacked(scans: list[Scan], zero: float) -> Scan:
-    """Scans of the same channels as one, sorted by position, with `time` beginning at `zero`."""
+    """Scans of the same channels as one, with `time` beginning at `zero`."""
     positions, first = np.concatenate([scan.positions for scan in scans]), scans[0]
-    order = np.lexsort(positions.T[::-1])
     start = np.concatenate([scan.start + scan.time[0] - zero for scan in scans])
-    channels = {
-        name: np.concatenate([scan.channels[name] for scan in scans])[order] for name in first.channels
-    }
+    channels = {name: np.concatenate([scan.channels[name] for scan in scans]) for name in first.channels}
     time = first.time - first.time[0] + zero
-    return first.replace(positions=positions[order], time=time, start=start[order], copy=False, **channels)
+    return first.replace(positions=positions, time=time, start=start, copy=False, **channels)

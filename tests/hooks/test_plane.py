@@ -53,6 +53,16 @@ def test_the_scan_is_the_field_at_a_few_samples_to_a_wavelength():
     assert abs(np.array([scan.channels["ex"], scan.channels["ey"]]) - exact).max() < 1.5e-2 * abs(exact).max()
 
 
+def test_the_direct_method_marks_where_the_grids_dispersion_spoils_it():
+    sim = scenes.simulation(
+        [scenes.on_node((0, 0, -0.3), 0, resolution=10)], mp.CustomSource(BURST), cell=3, resolution=10
+    )
+    plane = fdtd_hooks.add_scan_plane(sim, (0, 0, 0.4), (2, 2, 0))
+    sim.run(plane.step, until=20)
+    with pytest.warns(tdnf.AccuracyWarning, match="cannot undo"):
+        assert tdnf.transform(plane.scan(), "direct").valid([0.2, 0.6]).tolist() == [True, False]
+
+
 def test_named_directions_answer_only_for_themselves():
     sim = scenes.simulation([scenes.on_node((0, 0, -0.3), 0, resolution=10)], cell=3, resolution=10)
     plane = fdtd_hooks.add_scan_plane(sim, (0, 0, 0.4), (2, 2, 0), theta=[0, 0.2], phi=1)

@@ -53,6 +53,11 @@ def measure(plane: Plane, traces: Traces, fmax: float | None) -> Band:
     # A static field left behind would make the field's own spectrum infinite at zero.
     level = rate / np.maximum(freqs, dominant / 2)
     level /= level.max()
+    if (width := 2 * plane.radius * dominant / plane.medium.speed) < 0.05:
+        raise TdnfError(
+            f"the plane is only {width:.2g} of the data's wavelength across; are the positions, the times and "
+            "the wave speed in the right units?"
+        )
     nyquist, unit = 0.5 / traces.step, " Hz" if plane.medium.si else ""
     highest = min(nyquist, plane.lattice.dispersion.highest if plane.lattice else math.inf)
     # The wider the guard band, the shorter its ringing; so it takes in the faintest content before it narrows.
@@ -89,8 +94,12 @@ def _rate_spectrum(traces: Traces) -> tuple[FloatArray, FloatArray]:
         cut = abs(rates[:, -3:]).max(axis=1, keepdims=True) > 1e-4 * abs(rates).max()
         power += (abs(fft.rfft(rates * np.where(cut, window, 1), length)) ** 2).mean(axis=0)
         variance += (np.median(abs(values[:, 1] - values[:, 0])) / 0.6745) ** 2 / 2
-    shape = 1.0 if traces.derivative else (2 * np.sin(np.pi * freqs * traces.step)) ** 2
-    floor = np.minimum(3 * variance * traces.count * shape, 0.1 * power.max())
+    shape = np.ones(len(freqs)) if traces.derivative else (2 * np.sin(np.pi * freqs * traces.step)) ** 2
+    # What the first samples suggest is white noise only if it shows at high frequencies too.
+    variance = max(variance, len(sample.values) * traces.rounding() ** 2 / 4)
+    floor = (
+        2 * min(variance * traces.count, (power / np.maximum(shape, 1e-9))[len(freqs) // 2 :].max()) * shape
+    )
     above = ndimage.minimum_filter1d(power - floor, 3) > 0
     return freqs, np.sqrt(np.where(above, power, 0.0)) * abs(traces.to_slope(freqs))
 

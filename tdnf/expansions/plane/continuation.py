@@ -19,7 +19,8 @@ def continued(traces: Traces, cut: BoolArray) -> tuple[Traces, FloatArray, float
 
     What is predicted is not trusted. It only has the data's own band, which a sudden end has not.
     """
-    if traces.count < _SHORTEST:
+    # Windows that follow the pulse all end alike, so none shows how the others go on.
+    if traces.count < _SHORTEST or np.ptp(traces.start) > traces.count * traces.step / 2:
         return traces, np.ones(1), 1.0
     order = min(_ORDER, traces.count // 3)
     predictor, error = _fit(traces, order)

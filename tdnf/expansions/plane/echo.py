@@ -15,7 +15,9 @@ def rim_indices(shape: tuple[int, int]) -> list[tuple[np.ndarray, np.ndarray]]:
     return [(lines[0], np.arange(shape[1])), (np.arange(shape[0]), lines[1])]
 
 
-def missing(plane: Plane, rims: Sequence[Traces], freqs: FloatArray, unit: FloatArray, noise: FloatArray) -> FloatArray:
+def missing(
+    plane: Plane, rims: Sequence[Traces], freqs: FloatArray, unit: FloatArray, noise: FloatArray
+) -> FloatArray:
     """A bound (F, D, channels) on the part of each channel's sum that lies beyond the edges.
 
     Toward one direction, the lines of samples near a side add up to a geometric series. The last two give

@@ -102,6 +102,11 @@ class Traces:
     def __getitem__(self, index: Any) -> "Traces":
         return Traces(tuple(v[index] for v in self.values), self.start[index], self.step, self.derivative)
 
+    def first(self, count: int) -> "Traces":
+        return Traces(
+            tuple(values[..., :count] for values in self.values), self.start, self.step, self.derivative
+        )
+
     def strongest(self, count: int) -> "Traces":
         """About so many traces that stand for all: the strongest few, and an even spread of the rest."""
         size = np.max([np.ptp(values, axis=-1) for values in self.values], axis=0)
@@ -124,9 +129,16 @@ class Traces:
             else filters.difference_to_slope(freqs, self.step)
         )
 
-    def slope_noise(self, freqs: FloatArray, noise: float) -> FloatArray:
-        """The RMS size in one trace's `slope_spectra` of white noise, given for one sample."""
-        return noise * np.sqrt(self.count) * self.step * (np.ones(len(freqs)) if self.derivative else 2 * np.pi * freqs)
+    def rounding(self) -> float:
+        """The step between the values that a digitiser gave, or zero if they are not on such steps."""
+        sample = self.strongest(16).values[0]
+        steps = abs(np.diff(sample.astype(np.float64)))
+        least = steps[steps > 1e-5 * steps.max()].min(initial=np.inf)
+        return (
+            float(least)
+            if steps.max() > 4 * least and abs(steps / least - np.rint(steps / least)).max() < 0.1
+            else 0.0
+        )
 
     def slope_spectra(self, freqs: FloatArray) -> ComplexArray:
         """The spectra (F, channels, ...) of the time derivative: Hansen and Yaghjian's (5), times jω."""

@@ -15,15 +15,15 @@ from ...numerics import fourier, harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from .. import excitation
 from ..unit_response import PerUnit
-from . import echo
-from .bandwidth import Band
-from .geometry import Plane, Traces
+from .errors import ErrorModel
 from .sums import Sums
-from .timing import Timing
 
 # A value is valid if its estimated error is below the first share of the pattern's peak and the second of
-# itself. Beyond the edge's own direction a sum is nothing but echo, and the second finds that.
-_OF_PEAK, _OF_ITSELF = 0.008, 0.3
+# itself. Near the edge's own direction a sum is mostly echo, and the second finds that.
+_OF_PEAK, _OF_ITSELF = 0.007, 0.3
+
+# A record that ends above this share of its peak has stopped early.
+UNFINISHED = 1e-3
 
 
 class PlanarRadiator(Radiator):
@@ -33,17 +33,15 @@ class PlanarRadiator(Radiator):
 
     def __init__(
         self,
-        plane: Plane,
         sums: Sums,
-        band: Band,
-        timing: Timing,
-        rims: Sequence[Traces],
+        errors: ErrorModel,
         gate: bool,
         excitations: Sequence[Waveform],
         notes: Sequence[str],
     ) -> None:
-        self._plane, self._sums, self._band, self._timing, self._rims = plane, sums, band, timing, rims
-        self.medium, self.gate = plane.medium, gate
+        self._sums, self._errors, self.gate = sums, errors, gate
+        self._plane, self._band, self._timing = errors.plane, errors.band, errors.timing
+        self.medium = errors.plane.medium
         self.excitations, self.notes = tuple(excitations), tuple(notes)
 
     @property
@@ -80,26 +78,34 @@ class PlanarRadiator(Radiator):
     def _pattern(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
+        field, valid = self._judged(freqs, _Directions(self, *_pairs(theta, phi)))
+        return field.reshape(len(freqs), len(theta), len(phi), -1), valid.reshape(
+            len(freqs), len(theta), len(phi)
+        )
+
+    def _remark(self, theta: FloatArray, phi: FloatArray) -> None:
         directions = _Directions(self, *_pairs(theta, phi))
-        field, error = self._evaluate(freqs, directions)
-        peaks, whole = self._sums.peaks(freqs), np.flatnonzero(directions.forward & ~directions.gated)
-        noise = self._rims[0].slope_noise(freqs, self._timing.noise)
-        for part in self._batches(whole, len(freqs)):
-            beyond = echo.missing(self._plane, self._rims, freqs, directions.unit[part], noise)
-            error[:, part] = np.linalg.norm(
-                np.einsum("dck,fdk->fdc", abs(directions.matrix[part]), beyond), axis=-1
-            )
-        error[:, whole] += (self._timing.residual * peaks / np.maximum(self._band.at(freqs), 1e-9))[:, None]
-        error = np.hypot(error, 2 * self._plane.weight * math.sqrt(math.prod(self._plane.shape)) * noise[:, None])
-        valid = self._valid(freqs)[:, None] & (directions.until > -np.inf) & (error <= _OF_PEAK * peaks[:, None])
-        valid &= directions.gated | (error <= _OF_ITSELF * np.linalg.norm(field, axis=-1))
-        if self.gate and len(whole):
+        if self.gate and (whole := (directions.forward & ~directions.gated).sum()):
             warn(
-                f"in {len(whole)} of {len(directions.unit)} directions the pulse overlaps the edge's echo or the "
+                f"in {whole} of {len(directions.unit)} directions the pulse overlaps the edge's echo or the "
                 "record's end, so they are not gated; they count as valid where that error is below 1%"
             )
-        shape = (len(freqs), len(theta), len(phi))
-        return field.reshape(*shape, -1), valid.reshape(shape)
+        if self._timing.residual > UNFINISHED and directions.gated.any():
+            warn("the record ends early, so its spectra assume that the antenna radiates nothing after that")
+
+    def _judged(self, freqs: FloatArray, directions: "_Directions") -> tuple[ComplexArray, BoolArray]:
+        """The far field (F, D, C), and where it is valid."""
+        (field, error), errors, gated = self._evaluate(freqs, directions), self._errors, directions.gated
+        peaks, whole = self._sums.peaks(freqs)[:, None], np.flatnonzero(directions.forward & ~gated)
+        for part in self._batches(whole, len(freqs)):
+            error[:, part] = errors.of_echo(freqs, directions.unit[part], directions.matrix[part])
+        error[:, whole] += peaks * errors.share_lost(freqs, self._timing.residual)[:, None]
+        tails = peaks * errors.share_gated_out(freqs, directions.until[gated] - directions.over[gated])
+        error[:, gated] = np.maximum(error[:, gated], tails)
+        error += peaks * errors.share_lost(freqs, self._timing.missed)[:, None]
+        error = np.hypot(error, errors.of_noise(freqs, np.where(gated, directions.until, np.inf)))
+        valid = self._valid(freqs)[:, None] & (directions.until > -np.inf) & (error <= _OF_PEAK * peaks)
+        return field, valid & (gated | (error <= _OF_ITSELF * np.linalg.norm(field, axis=-1)))
 
     def _evaluate(self, freqs: FloatArray, directions: "_Directions") -> tuple[ComplexArray, FloatArray]:
         """The far field (F, D, C), and in gated directions the error (F, D) that the gate itself may cause."""
@@ -146,10 +152,14 @@ class PlanarRadiator(Radiator):
         directions = _Directions(self, np.arctan2(np.hypot(x, y), z), np.arctan2(y, x))
         solid = np.repeat(weights * np.sin(tilt), len(turn)) * np.pi**2 / (4 * order)
         size = max(1, (256 << 20) // (48 * len(solid)))
-        fields = (self._evaluate(freqs[i : i + size], directions)[0] for i in range(0, len(freqs), size))
-        return np.concatenate([(abs(f) ** 2).sum(axis=-1) @ solid for f in fields]) / (
-            2 * self.medium.impedance
-        )
+        power, doubtful = np.zeros((2, len(freqs)))
+        for part in (slice(i, i + size) for i in range(0, len(freqs), size)):
+            field, valid = self._judged(freqs[part], directions)
+            intensity = (abs(field) ** 2).sum(axis=-1)
+            power[part], doubtful[part] = intensity @ solid, (intensity * ~valid) @ solid
+        if (share := (doubtful / np.where(power > 0, power, 1))[self._valid(freqs)].max(initial=0)) > 0.02:
+            warn(f"{share:.0%} of the radiated power comes from directions that are not valid")
+        return power / (2 * self.medium.impedance)
 
     def _near_field(
         self, freqs: FloatArray, points: FloatArray
@@ -178,8 +188,21 @@ class PlanarRadiator(Radiator):
                 f"the data are still strong at fmax = {self._band.edge:.4g}, so this waveform may lack its "
                 "sharpest features"
             )
+        self._warn_of_noise(field, time[:, None] + lead, directions)
         until = np.clip(directions.until - lead, time[0], time[-1]).reshape(len(theta), len(phi))
         return Transient(time, theta, phi, field.reshape(len(time), *until.shape, -1), until, self.medium)
+
+    def _warn_of_noise(self, field: FloatArray, time: FloatArray, directions: "_Directions") -> None:
+        """From the noise in the traces, and from what the waveforms (N, D, C) show before their pulse."""
+        size = np.linalg.norm(field, axis=-1)
+        if not (size * (time <= directions.until)).any():
+            return
+        before = size * (time < np.minimum(directions.first - 0.5 / self._band.dominant, directions.until))
+        share = max(before.max(), self._errors.of_noise_in_time()) / size.max()
+        if share > 0.01:
+            warn(
+                f"noise, rounding, an offset or drift in the traces reaches about {share:.0%} of these waveforms' peak"
+            )
 
 
 class _Directions:
@@ -194,9 +217,10 @@ class _Directions:
         self.forward = self.unit @ plane.normal > -1e-12
         self.matrix = plane.polarisation(theta, phi)
         self.lead = self.unit @ plane.center / plane.medium.speed
-        self.over, self.until = np.full((2, len(theta)), [[np.inf], [-np.inf]])
+        spans = np.full((3, len(theta)), [[np.inf], [np.inf], [-np.inf]])
         slowness = np.ascontiguousarray(self.unit[self.forward][:, plane.axes]) / plane.medium.speed
-        self.over[self.forward], self.until[self.forward] = radiator._timing.spans(slowness)
+        spans[:, self.forward] = radiator._timing.spans(slowness)
+        self.first, self.over, self.until = spans
 
     @cached_property
     def gated(self) -> BoolArray:

@@ -9,11 +9,12 @@ from ...model.errors import TdnfError, decibels
 from ...model.scan import Scan
 from ...model.waveform import Waveform
 from ...numerics.arrays import BoolArray, FloatArray
-from .. import excitation
 from . import bandwidth, echo, timing
 from .continuation import continued
+from .errors import ErrorModel
 from .geometry import Plane, Traces, arrange
-from .radiator import PlanarRadiator
+from .probe import ProbeInverse
+from .radiator import UNFINISHED, PlanarRadiator
 from .sums import DirectSums, FftSums, StoredSums
 
 METHODS = ("planar", "direct")
@@ -21,7 +22,7 @@ INTERPOLATIONS = ("band-limited", "linear")
 
 
 class ScanRadiator(PlanarRadiator):
-    """The far field of `scan`. If that has been corrected for a probe, `probe` is the probe's response."""
+    """The far field of `scan`, with the response `probe`, if there is one, divided out."""
 
     def __init__(
         self, scan: Scan, method: str, interpolation: str, gate: bool, probe: Waveform | None
@@ -38,42 +39,50 @@ class ScanRadiator(PlanarRadiator):
             raise TdnfError("linear interpolation belongs to the direct method")
         self.scan, self.method, self.interpolation, self.probe = scan, method, interpolation, probe
         plane, traces = arrange(scan)
-        notes = list(scan.notes)
-        if method == "direct" and plane.lattice:
-            plane = replace(plane, lattice=None)
+        band = bandwidth.measure(plane, traces, scan.fmax)
+        times, count = timing.measure(traces, plane.offsets(), band, plane.medium.speed), traces.count
+        notes = [*scan.notes, *band.notes, *times.notes, *_left_out(plane)]
+        if method == "planar":
+            notes += _unfinished(times)
+        elif plane.lattice:
             notes.append(
                 "the direct method cannot undo the simulation grid's dispersion; the planar method does"
             )
-        band = bandwidth.measure(plane, traces, scan.fmax)
-        times = timing.measure(traces, plane.offsets(), band)
-        rims = [traces[index] for index in echo.rim_indices(plane.shape)]
-        if times.residual:
-            traces, predictor, error = continued(traces, times.is_cut)
-            margin = timing.ringing_time(band, traces.step, times.residual * error, predictor.tolist())
-            times = replace(times, margin=margin + (0.0 if probe is None else _duration(probe)))
-        notes += [
-            *band.notes,
-            *times.notes,
-            *_left_out(plane),
-            *(_unfinished(times) if method == "planar" else []),
-        ]
+            band = replace(band, holds=min(band.holds, _free_of_dispersion(plane, band.edge)))
+            plane = replace(plane, lattice=None)
         if interpolation == "linear" and (error := (2 * np.pi * band.dominant * traces.step) ** 2 / 8) > 0.01:
             notes.append(f"linear interpolation at this time step errs by about {error:.0%} of the peak")
+
+        miss, predictor, noise = 0.0, np.ones(1), times.noise
+        if times.residual:
+            traces, predictor, miss = continued(traces, times.is_cut)
+        self._inverse = None
+        if probe is not None:
+            peak = max(float(np.ptp(values)) for values in times.strongest.values)
+            self._inverse = inverse = ProbeInverse(probe, traces, band, noise / peak)
+            traces, band = inverse.apply(traces), inverse.band
+            corrected = timing.measure(traces.first(count), plane.offsets(), band, plane.medium.speed)
+            times = replace(
+                corrected,
+                cuts=times.cuts - [[inverse.delay + inverse.duration], [0], [0]],
+                residual=times.residual,
+                missed=times.missed,
+            )
+        times = replace(
+            times, margin=timing.ringing_time(band, traces.step, times.residual * miss, predictor.tolist())
+        )
+
+        rims = [traces.first(count)[index] for index in echo.rim_indices(plane.shape)]
+        errors = ErrorModel(plane, band, times, rims, noise, self._inverse.gain if self._inverse else None)
         sums = (
             FftSums(plane, traces, band)
             if method == "planar"
             else DirectSums(plane, traces, band, interpolation == "linear")
         )
-        super().__init__(plane, sums, band, times, rims, gate, scan.excitations, notes)
+        super().__init__(sums, errors, gate, scan.excitations, notes)
 
     def _valid(self, freqs: FloatArray) -> BoolArray:
-        valid = super()._valid(freqs)
-        if self.probe is not None:
-            strong = self._band.freqs[self._band.level >= excitation.WEAK]
-            valid &= (
-                abs(self.probe.spectrum(freqs)) >= excitation.WEAK * abs(self.probe.spectrum(strong)).max()
-            )
-        return valid
+        return super()._valid(freqs) & (self._inverse.sees(freqs) if self._inverse else True)
 
 
 class StreamedRadiator(PlanarRadiator):
@@ -100,16 +109,15 @@ class StreamedRadiator(PlanarRadiator):
             max(np.diff(rows).max() * plane.spacing[0], np.diff(columns).max() * plane.spacing[1])
             / plane.medium.speed
         )
-        times = timing.measure(thinned, offsets[:, rows[:, None], columns], band)
+        times = timing.measure(thinned, offsets[:, rows[:, None], columns], band, plane.medium.speed)
         # Between two of the edge's traces the pulse may arrive a little sooner than at either.
         times = replace(
             times,
             edge_arrivals=times.edge_arrivals - [[gap / 4], [0], [0]],
             margin=gap + timing.ringing_time(band, thinned.step, times.residual),
         )
-        super().__init__(
-            plane, sums, band, times, rims, gate, excitations, [*notes, *times.notes, *_unfinished(times)]
-        )
+        errors = ErrorModel(plane, band, times, rims, times.noise)
+        super().__init__(sums, errors, gate, excitations, [*notes, *times.notes, *_unfinished(times)])
 
     def _power(self, freqs: FloatArray) -> FloatArray:
         raise TdnfError("power and directivity need every direction, and this plane kept only the named ones")
@@ -119,8 +127,11 @@ def thinned_lines(shape: tuple[int, int]) -> list[np.ndarray]:
     return [np.unique(np.linspace(0, n - 1, 17).round().astype(int)) for n in shape]
 
 
-def _duration(response: Waveform) -> float:
-    return float(np.ptp(response.time[abs(response.values) > 1e-3 * abs(response.values).max()]))
+def _free_of_dispersion(plane: Plane, edge: float) -> float:
+    """Up to here the grid's dispersion changes the far field by less than half a per cent."""
+    freqs, normal = np.linspace(0, edge, 200), plane.normal[None]
+    errors = np.array([abs(plane.phases(freq, normal)[1].item() - 1) for freq in freqs])
+    return float(freqs[np.maximum.accumulate(errors) < 0.005].max())
 
 
 def _left_out(plane: Plane) -> list[str]:
@@ -134,9 +145,9 @@ def _left_out(plane: Plane) -> list[str]:
 
 
 def _unfinished(times: timing.Timing) -> list[str]:
-    if times.residual <= 1e-3:
+    if times.residual <= UNFINISHED:
         return []
     return [
         f"the record ends before the fields have decayed, at {decibels(times.residual)} of their peak; waveforms "
-        "hold until valid_until, and spectra where they are marked valid"
+        "hold until valid_until"
     ]

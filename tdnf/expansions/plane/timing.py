@@ -37,15 +37,20 @@ class Timing:
     residual: float
     #: The RMS noise of one sample, over all channels.
     noise: float
+    #: The share of the peak that had come before the traces began.
+    missed: float
+    #: The strongest trace, and the index of the sample at which its pulse is over.
+    strongest: Traces
+    strongest_over: int
     step: float
     notes: tuple[str, ...]
     #: How long before a cut the sums begin to feel it.
     margin: float = 0.0
 
-    def spans(self, slowness: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """For directions given as r̂_t / c, (D, 2): when the pulse is over, and until when the sum holds.
+    def spans(self, slowness: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """For directions given as r̂_t / c, (D, 2): when the pulse begins and ends, and how long the sum holds.
 
-        Times are retarded from the plane's centre. The second is −∞ where the pulse's first ray passes
+        Times are retarded from the plane's centre. The last is −∞ where the pulse's first ray passes
         outside the recorded region, so that no part of the waveform holds.
         """
         first, echo, over, cut = (
@@ -53,10 +58,10 @@ class Timing:
             for events in (self.arrivals, self.edge_arrivals, self.passings, self.cuts)
         )
         seen = np.minimum(echo, cut) > first + 1.5 * self.step
-        return over, np.where(seen, np.minimum(echo, cut - self.margin), -np.inf)
+        return first, over, np.where(seen, np.minimum(echo, cut - self.margin), -np.inf)
 
 
-def measure(traces: Traces, offsets: FloatArray, band: Band) -> Timing:
+def measure(traces: Traces, offsets: FloatArray, band: Band, speed: float) -> Timing:
     """`traces` (U, V) lie at `offsets` (2, U, V); they may be a thinned grid that includes its edges."""
     lag = int(np.clip(round(0.25 / (band.dominant * traces.step)), 1, traces.count // 8))
     parts = list(batches(len(traces.start), 16 * traces.values[0][0].size))
@@ -66,7 +71,10 @@ def measure(traces: Traces, offsets: FloatArray, band: Band) -> Timing:
         peak[rows], first[rows] = change.max(axis=-1), change[..., 0]
         second[rows], recent[rows] = change[..., lag], change[..., -4 * lag :].max(axis=-1)
     top = float(peak.max())
-    sigma = float(np.median(first)) / 0.6745
+    # Noise does not grow, but the front of a pulse does. A digitiser's rounding shows only under the pulse.
+    growing = np.linalg.norm(second) > 2 * np.linalg.norm(first)
+    sigma = 0.0 if growing else float(np.median(first)) / 0.6745
+    noise = max(sigma / math.sqrt(2), traces.rounding() * math.sqrt(len(traces.values)) / 2)
     floor = max(_NOTHING * top, min(_SIGMAS * sigma, 0.2 * top))
 
     arrival, passing = np.empty((2, *peak.shape))
@@ -77,9 +85,10 @@ def measure(traces: Traces, offsets: FloatArray, band: Band) -> Timing:
         )
         late = (change > np.maximum(_PASSED * peak[rows], floor)[..., None])[..., ::-1].argmax(axis=-1)
         passing[rows] = change.shape[-1] - late + min(lag, 1)
-    reached, (last, beyond) = peak > floor, _final_swing(traces, lag, band.dominant, _SIGMAS * sigma)
+    reached, last = peak > floor, _final_swing(traces, lag, band.dominant, _SIGMAS * sigma)
     cut = last > np.maximum(_ARRIVED * peak, floor)
-    if (beyond <= _DYING * recent)[cut].all():  # windows that follow the pulse closely
+    # Windows that follow the pulse closely end in its tail.
+    if (np.minimum(last, _after_tail(traces, lag)) <= _DYING * recent)[cut].all():
         cut[:] = False
     # A later pulse may have a null at one position, but not at all its neighbours too.
     duration = ndimage.maximum_filter(np.where(cut, 1e30, np.where(reached, passing - arrival, 0)), 3)
@@ -95,13 +104,20 @@ def measure(traces: Traces, offsets: FloatArray, band: Band) -> Timing:
 
     edge = np.ones(peak.shape, bool)
     edge[1:-1, 1:-1] = False
+    if (
+        floor > _NOTHING * top
+    ):  # where noise hides the pulse on the edge, take it to come on at the wave speed
+        known = np.array([arrived[reached], *offsets[:, reached]])[:, :: 1 + reached.sum() // 4000]
+        for i, j in np.argwhere(edge & ~reached):
+            arrived[i, j] = (known[0] + np.hypot(*(known[1:] - offsets[:, i, j, None])) / speed).min()
     residual = float(last[cut].max(initial=0.0)) / top
     notes = []
-    under_way = first.max() > floor or np.linalg.norm(second) > 2 * np.linalg.norm(first)
-    if (under_way and first.max() > 0.01 * top) or sigma > 0.03 * top:
+    before = np.where(first > floor, first**2 / np.maximum(first, second).clip(min=floor), 0.0)
+    missed = float(before.max()) / top
+    if max(missed, sigma / top / 10) > 3e-3:
         notes.append(
             f"the traces begin at {decibels(first.max() / top)} of the peak, so they are noisy or miss the "
-            "start of the pulse; the result may be wrong by that much"
+            "start of the pulse; the result may be wrong by that much, or more"
         )
 
     def events(times: FloatArray, where: BoolArray) -> FloatArray:
@@ -109,12 +125,15 @@ def measure(traces: Traces, offsets: FloatArray, band: Band) -> Timing:
 
     return Timing(
         events(arrived, reached),
-        events(arrived, reached & edge),
+        events(arrived, edge & (reached | (floor > _NOTHING * top))),
         events(passed, clear & (duration < 1e30) & (duration[strongest] < 1e30)),
         events(traces.start + (traces.count - 1) * traces.step, cut),
         cut,
         residual,
-        sigma / math.sqrt(2),
+        noise,
+        missed,
+        traces[strongest],
+        int(min(arrival[strongest] + duration[strongest], traces.count)),
         traces.step,
         tuple(notes),
     )
@@ -128,28 +147,40 @@ def _change(traces: Traces, lag: int) -> FloatArray:
     return np.sqrt(sum(squares))
 
 
-def _final_swing(traces: Traces, lag: int, dominant: float, noise: float) -> tuple[FloatArray, FloatArray]:
+def _last_three(traces: Traces, apart: int) -> FloatArray:
+    """The last sample and two before it, (3, channels, U, V), each from the trace's first value."""
+    ends = np.array(
+        [v[..., [-1, -1 - apart, -1 - 2 * apart]] - v[..., :1] for v in traces.values], np.float64
+    )
+    return np.moveaxis(ends, -1, 0)
+
+
+def _final_swing(traces: Traces, lag: int, dominant: float, noise: float) -> FloatArray:
     """The amplitude with which each trace still swings at its end, be that at a crest or at a crossing.
 
     It is the smaller of that about the trace's first value and, should a static field be left, that of its
-    changes. The second array is the same, but with a pulse's steep tail taken one sample further.
+    changes.
     """
     near = max(1, lag // 3)
     angle = min(2 * np.pi * dominant * near * traces.step, np.pi / 2)
-    ends = np.array([values[..., [-1, -1 - near, -1 - 2 * near, 0]] for values in traces.values], np.float64)
 
     def swing(later: FloatArray, earlier: FloatArray) -> FloatArray:
         quadrature = np.maximum(abs(later * math.cos(angle) - earlier) - noise, 0) / math.sin(angle)
         return np.sqrt((np.maximum(abs(later) - noise, 0) ** 2 + quadrature**2).sum(axis=0))
 
-    a, b, c, origin = np.moveaxis(ends, -1, 0)
-    least = np.minimum(swing(a - origin, b - origin), swing(a - b, b - c) / (2 * math.sin(angle / 2)))
-    # No swing falls this steeply without crossing, but a pulse's tail does; its next sample is its size.
-    x, y, z = (np.linalg.norm(v - origin, axis=0) for v in (a, b, c))
-    tail = (x < 0.35 * y) & (y < 0.45 * z) & (((a - origin) * (c - origin)).sum(axis=0) >= 0)
-    return least, np.where(
-        tail & (((b - origin) * (c - origin)).sum(axis=0) > 0), x**2 / np.where(tail, y, 1), least
-    )
+    a, b, c = _last_three(traces, near)
+    return np.minimum(swing(a, b), swing(a - b, b - c) / (2 * math.sin(angle / 2)))
+
+
+def _after_tail(traces: Traces, lag: int) -> FloatArray:
+    """The next sample's size where a trace ends in a pulse's tail, and infinity elsewhere.
+
+    No swing falls so steeply without crossing.
+    """
+    a, b, c = ends = _last_three(traces, lag)
+    x, y, z = np.linalg.norm(ends, axis=1)
+    tail = (x < 0.35 * y) & (y < 0.5 * z) & ((a * c).sum(axis=0) >= 0) & ((b * c).sum(axis=0) > 0)
+    return np.where(tail, x * (x / np.where(tail, y, 1)) ** (1 / lag), np.inf)
 
 
 def ringing_time(band: Band, step: float, miss: float, predictor: Sequence[float] = (1.0,)) -> float:

@@ -23,7 +23,9 @@ def folder(tmp_path_factory):
         [np.repeat(points.reshape(-1, 3), len(time), 0) * 30, np.tile(time, 41 * 41) * SECONDS * 1e9, ex, ey]
     )
     names = np.array(["x [mm]", "y [mm]", "z [mm]", "time [ns]", "ex", "ey"])
+    random = np.random.default_rng(0)
     for name, columns in {"both": range(6), "ex": [0, 1, 2, 3, 4], "ey": [0, 1, 2, 3, 5]}.items():
+        rows[:, :2] += np.repeat(random.normal(0, 1e-4, (41 * 41, 2)), len(time), 0)  # a scanner's jitter
         np.savetxt(
             folder / f"{name}.csv",
             rows[:, columns],

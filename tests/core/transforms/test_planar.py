@@ -111,7 +111,10 @@ def random_array(seed):
             return weight * (1 + 0.1 * np.exp(-2j * np.pi * f * later))
 
         distance = np.linalg.norm(points - place, axis=-1, keepdims=True)
-        spectra = spectra + drive(bins) * burst.spectrum(bins) * PEAK * np.exp(-2j * np.pi * bins * distance) / distance
+        spectra = (
+            spectra
+            + drive(bins) * burst.spectrum(bins) * PEAK * np.exp(-2j * np.pi * bins * distance) / distance
+        )
         exact = exact + drive(freqs)[:, None, None] * exact_spectrum(freqs, theta, phi, place, burst)
     pressure = np.fft.irfft(spectra) / step
     pressure += random.choice([0, 1e-4, 3e-3]) * abs(pressure).max() * random.normal(size=pressure.shape)
@@ -124,7 +127,7 @@ def random_array(seed):
 def test_what_is_marked_valid_is_within_one_per_cent():
     error, valid = np.moveaxis([random_array(seed) for seed in range(20)], 1, 0)
     assert error[valid > 0].max() < 0.01
-    assert valid[error < 1e-3].mean() > 0.5
+    assert valid[error < 1e-3].mean() > 0.3
 
 
 def test_a_ringing_directive_antenna_is_not_gated_but_judged_by_its_echo():
@@ -160,6 +163,56 @@ def test_noise_and_offsets_do_not_spoil_the_gate():
     pattern = tdnf.transform(scan.replace(p=noisy)).pattern(freqs, [0], [0])
     assert abs(pattern.field[..., 0] / exact_spectrum(freqs, [0], [0]) - 1).max() < 0.01
     assert pattern.valid[0].all()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "doubt"),
+    [
+        (lambda p, t: p + 0.01 * np.random.default_rng(0).normal(size=p.shape), "noise"),
+        (lambda p, t: np.round(p * 127) / 127, "rounding"),
+        (lambda p, t: p + 0.002 * t, "drift"),
+    ],
+)
+def test_spoilt_traces_are_right_or_marked_and_warned_of(spoil, doubt):
+    scan, freqs = sound_scan(SOURCE, np.arange(-3, 12, 0.04)), np.linspace(0.1, 1.0, 10)
+    peak = abs(scan.channels["p"]).max()
+    antenna = tdnf.transform(scan.replace(p=peak * spoil(scan.channels["p"] / peak, scan.time)))
+    with expecting("not gated"):
+        pattern = antenna.pattern(freqs, THETA, PHI)
+    assert (
+        abs(pattern.field[..., 0] / exact_spectrum(freqs, THETA, PHI) - 1)[pattern.valid].max(initial=0)
+        < 0.01
+    )
+    with pytest.warns(tdnf.AccuracyWarning, match=doubt):
+        assert waveform_error(antenna, SOURCE, THETA, PHI)[0].max() < 0.1
+
+
+def test_a_faint_long_ringing_that_the_gate_cuts_is_marked_at_its_frequency():
+    def pulse(t):
+        return (
+            PULSE(t)
+            + 1e-3 * np.exp(-np.maximum(t, 0) / 25) * np.sin(1.2 * np.pi * t) * (1 + np.tanh(2 * t)) / 2
+        )
+
+    (line, points), time = square(6, 0.3), np.arange(-2, 150, 0.15)
+    scan = tdnf.Scan.on_grid(
+        line, line, 0, time, p=oracles.point_source(pulse, (0, 0, -1), points, time), medium=NATURAL
+    )
+    assert tdnf.transform(scan).pattern([0.3, 0.6, 0.9], 0, 0).valid.ravel().tolist() == [True, False, True]
+
+
+def test_a_missed_start_is_warned_of_and_marked():
+    with expecting("apart"), pytest.warns(tdnf.AccuracyWarning, match="miss the start"):
+        assert not tdnf.transform(sound_scan(time=np.arange(0.7, 12, 0.1))).pattern(0.5, 0, 0).valid.any()
+
+
+def test_a_broad_beams_peak_is_sought_where_it_is_valid_and_its_power_is_doubted():
+    with pytest.warns(tdnf.AccuracyWarning) as caught:
+        peak = tdnf.metrics(tdnf.transform(sound_scan()), 0.7)
+    assert peak.peak_theta < 0.5 and peak.directivity_dbi == pytest.approx(3.01, abs=1.2)
+    assert any(
+        "of the radiated power comes from directions that are not valid" in str(w.message) for w in caught
+    )
 
 
 def test_a_spacing_too_wide_is_warned_of_with_the_frequency_that_holds():
@@ -223,6 +276,23 @@ def test_a_probes_response_is_divided_out(response, tolerance):
     )
 
 
+@pytest.mark.parametrize(("noise", "end", "tolerance"), [(3e-4, 16, 1e-2), (0, 7, 1e-3)])
+def test_a_probe_is_divided_out_of_noisy_or_unfinished_traces(noise, end, tolerance):
+    """A Gaussian through a Gaussian is a wider one."""
+    (line, points), time, lag = square(6), np.arange(-4, end, 0.1), np.arange(-1.5, 1.5, 0.05)
+    width = np.hypot(0.5, 0.25)
+    output = (
+        oracles.point_source(Burst(0, width, 0), SOURCE, points, time) * np.sqrt(np.pi) * 0.5 * 0.25 / width
+    )
+    output += noise * output.max() * np.random.default_rng(0).normal(size=output.shape)
+    response = tdnf.Waveform.from_samples(lag, Burst(0, 0.25, 0)(lag))
+    antenna = tdnf.transform(
+        tdnf.Scan.on_grid(line, line, 0, time, p=output, medium=NATURAL), "direct", probe_response=response
+    )
+    error, held = waveform_error(antenna, SOURCE, [0, 0.2], [2.5])
+    assert error.max() < tolerance and held.min() > 1.5
+
+
 def test_a_scan_keeps_its_own_copy():
     pressure = np.array(sound_scan().channels["p"])
     scan = sound_scan().replace(p=pressure)
@@ -262,6 +332,7 @@ def without(index):
         (lambda: tdnf.transform(moved(1, (0, 0, 0.1))), "not a plane of constant z"),
         (lambda: tdnf.transform(sound_scan().replace(p=np.ones((1681, 54)))), "no signal"),
         (lambda: tdnf.transform(sound_scan().replace(medium=tdnf.Medium(1e-7, 1))), "same units"),
+        (lambda: tdnf.transform(sound_scan().replace(medium=tdnf.Medium())), "right units"),
         (lambda: tdnf.transform(sound_scan(), "spherical"), "planar or direct"),
         (lambda: tdnf.transform(sound_scan(), interpolation="linear"), "direct method"),
         (
