@@ -2,10 +2,12 @@
 
 For time, the simulations share one process and take turns of 20 steps, so that a drifting machine affects
 all alike. The clock starts once the libraries are imported and Meep has built its grid. For memory, each
-simulation has a process of its own.
+simulation has a process of its own. Two simulations' steps still differ by a few per cent, with where
+their arrays lie, so each run is also set against Meep's own steps in that same run.
 """
 
 import argparse
+import math
 import statistics
 import sys
 import tempfile
@@ -36,6 +38,14 @@ def _job(kind: str, figures: dict[str, float]) -> Iterator[None]:
     pulse = scenes.custom_pulse() if kind == "filtered" else scenes.gaussian_pulse()
     sim = scenes.simulation([scenes.on_node((0.3, -0.2, 0.1), 2)], pulse, cell=4.4)
     sim.init_sim()
+    step, figures[f"{kind} steps"] = sim.fields.step, 0.0
+
+    def timed_step() -> None:
+        start = time.perf_counter()
+        step()
+        figures[f"{kind} steps"] += time.perf_counter() - start
+
+    sim.fields.step = timed_step
     yield
     monitor: Any = scenes.add_near2far(sim, _FREQS, _SIDE) if kind == "near2far" else None
     steps = []
@@ -116,6 +126,12 @@ def main() -> int:
             ),
             Figure("the same with a custom source, filtered at every step", median("filtered", "bare")),
             Figure("the run with a plane instead", median("plane", "bare"), at_most=1.03),
+            *(
+                Figure(
+                    f"{kind}: the run / Meep's own steps in it", median(kind, f"{kind} steps"), at_most=limit
+                )
+                for kind, limit in (("box", 1.05), ("filtered", math.inf), ("plane", 1.03))
+            ),
             Figure("near2far at 101 frequencies / bare run", median("near2far", "bare")),
             Figure("get_farfield / pattern", median("get_farfield", "pattern"), at_least=1e4),
             Figure("extra memory, MB", memory["box"] - memory["bare"], at_most=100),
