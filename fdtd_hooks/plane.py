@@ -43,17 +43,20 @@ class ScanPlane(Monitor):
         )
         self._feed(self._accumulator.add_surface, self._accumulator.sheets, zero_copy)
 
+    def _so_far(self) -> tuple[tuple[tdnf.Waveform, ...], list[str]]:
+        """With nonlinear media the sources' waveforms cannot be divided out, so a plane keeps none."""
+        excitations, notes = super()._so_far()
+        return excitations if self._linear else (), notes
+
     def scan(self) -> tdnf.Scan:
         """Tangential E so far, about three samples to the shortest wavelength and period."""
-        excitations, notes = self._so_far()
-        return self._accumulator.scan(excitations if self._linear else (), notes)
+        return self._accumulator.scan(*self._so_far())
 
     def result(self, gate: bool = True) -> tdnf.Radiator:
         """The far field in front of the plane so far. The run may go on afterwards."""
         if self._accumulator.directions is None:
             return tdnf.transform(self.scan(), gate=gate)
-        excitations, notes = self._so_far()
-        antenna = self._accumulator.streamed(excitations if self._linear else (), notes, bool(gate))
+        antenna = self._accumulator.streamed(*self._so_far(), bool(gate))
         for note in antenna.notes:
             warn(note)
         return antenna

@@ -5,9 +5,15 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..expansions.plane import echo
-from ..expansions.plane.geometry import FEWEST_LINES, Plane, Traces, plane_axes
-from ..expansions.plane.results import StreamedRadiator, thinned_lines
+from ..expansions.plane.geometry import (
+    FEWEST_LINES,
+    FEWEST_SAMPLES,
+    Plane,
+    Traces,
+    plane_axes,
+    tangential_channels,
+)
+from ..expansions.plane.results import StreamedRadiator, kept_indices
 from ..expansions.plane.sums import StoredSums
 from ..model import checks
 from ..model.dispersion import Lattice, YeeDispersion
@@ -18,7 +24,6 @@ from ..model.units import NaturalUnits
 from ..model.waveform import Waveform
 from ..numerics import filters
 from ..numerics.arrays import ComplexArray, FloatArray, IntArray
-from ..numerics.planar_sums import phased_sum
 from .blocks import Blocks
 from .finishing import DECAYED, unfinished_sources
 from .sampling import OVERSAMPLING, Sampler, check_grid
@@ -66,7 +71,7 @@ class PlaneAccumulator:
         center = low.copy()
         center[axes] = [line[len(line) // 2] for line in self._lines]
         spacing = np.array([line[1] - line[0] for line in self._lines])
-        shape, channels = (len(self._lines[0]), len(self._lines[1])), tuple("e" + "xyz"[a] for a in axes)
+        shape, channels = (len(self._lines[0]), len(self._lines[1])), tangential_channels(facing)
         self.plane = Plane(facing, center, spacing, shape, channels, medium, lattice)
         self.fmax, self.directions = fmax, directions
 
@@ -93,8 +98,7 @@ class PlaneAccumulator:
         if directions is not None:
             if (directions @ self.plane.normal < -1e-12).any():
                 raise TdnfError(f"a direction lies behind the plane, which faces {facing}")
-            rows, columns = thinned_lines(shape)
-            self._indices = [(rows[:, None], columns), *echo.rim_indices(shape)]
+            self._indices = kept_indices(shape)
             self._nodes = np.concatenate(
                 [np.ravel_multi_index(index, shape).ravel() for index in self._indices]
             )
@@ -163,7 +167,7 @@ class PlaneAccumulator:
 
     def _traces(self) -> FloatArray:
         """(2, nodes, K)"""
-        if len(self._kept) < 8 or not any(sample.any() for sample in self._kept):
+        if len(self._kept) < FEWEST_SAMPLES or not any(sample.any() for sample in self._kept):
             raise TdnfError("the run is too short: hardly any field has reached the plane yet")
         checks.fits((len(self._kept), self._kept[0].size // 2), 8, "the plane's record")
         return np.stack([*self._kept, *map(self._part_kept, self._pending())], axis=-1)
@@ -192,8 +196,9 @@ class PlaneAccumulator:
         assert self.directions is not None
         sums = np.empty((len(freqs), len(self.directions), 2), np.complex128)
         for row, (real, imaginary), freq in zip(sums, spectra, freqs, strict=True):
-            angles, factor = self.plane.phases(freq, self.directions)
-            row[:] = (phased_sum((real + 1j * imaginary).reshape(2, *self.plane.shape), *angles) * factor).T
+            row[:] = self.plane.sum_toward(
+                (real + 1j * imaginary).reshape(2, *self.plane.shape), freq, self.directions
+            )
         return sums * self.plane.weight
 
     def _latest_phases(self, freqs: FloatArray) -> FloatArray:

@@ -5,9 +5,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-from ..expansions.plane import echo
-from ..expansions.plane.geometry import FEWEST_LINES, FEWEST_SAMPLES, Plane, Traces, plane_axes
-from ..expansions.plane.results import ScanRadiator, StreamedRadiator, thinned_lines
+from ..expansions.plane.geometry import FEWEST_LINES, FEWEST_SAMPLES, Plane, Traces, tangential_channels
+from ..expansions.plane.results import ScanRadiator, StreamedRadiator, kept_indices
 from ..expansions.plane.sums import StoredSums
 from ..model import checks
 from ..model.dispersion import Lattice, YeeDispersion
@@ -99,16 +98,15 @@ def read_streamed(group: h5py.Group) -> StreamedRadiator:
         raise TdnfError("its facing, spacing and shape do not describe a plane")
     shape, channels = (
         (int(counts[0]), int(counts[1])),
-        tuple("e" + "xyz"[axis] for axis in plane_axes(facing)),
+        tangential_channels(facing),
     )
     checks.fits(shape, 16, "the plane")
     lattice = _read_lattice(group, common["medium"])
     plane = Plane(
         facing, nodes.vector(group, "center"), spacing, shape, channels, common.pop("medium"), lattice
     )
-    rows, columns = thinned_lines(shape)
     kept = []
-    for name, index in zip(_KEPT, [(rows[:, None], columns), *echo.rim_indices(shape)], strict=True):
+    for name, index in zip(_KEPT, kept_indices(shape), strict=True):
         size = np.broadcast(*index).shape
         values = nodes.array(group, name, 2, *size, None)
         if values.shape[-1] < FEWEST_SAMPLES:

@@ -13,6 +13,7 @@ from ...model.scan import Scan
 from ...model.waveform import ROUNDING
 from ...numerics import filters, fourier
 from ...numerics.arrays import Array, ComplexArray, FloatArray, IntArray, batches
+from ...numerics.planar_sums import phased_sum
 
 FEWEST_LINES, FEWEST_SAMPLES = 4, 8
 
@@ -72,6 +73,11 @@ class Plane:
         factor = np.cos((actual * grid.spacing) @ self.normal / 2)
         factor = factor * np.exp(1j * (actual - plain) @ (self.center - self.lattice.anchor))
         return (actual[:, self.axes] * self.spacing).T, factor
+
+    def sum_toward(self, values: Array, freq: float, unit: FloatArray) -> ComplexArray:
+        """The phased sums (D, channels) of one frequency's values (channels, U, V)."""
+        angles, factor = self.phases(freq, unit)
+        return (phased_sum(values, *angles) * factor).T
 
     def polarisation(self, theta: FloatArray, phi: FloatArray) -> FloatArray:
         """From the channels' sums to the far field, (D, C, channels): −r̂ × (n × ·), or r̂ · n for sound."""
@@ -154,6 +160,10 @@ class Traces:
 
 def plane_axes(facing: str) -> list[int]:
     return sorted({0, 1, 2} - {"xyz".index(facing[1])})
+
+
+def tangential_channels(facing: str) -> tuple[str, ...]:
+    return tuple("e" + "xyz"[axis] for axis in plane_axes(facing))
 
 
 def arrange(scan: Scan) -> tuple[Plane, Traces]:

@@ -12,7 +12,7 @@ from ...numerics.arrays import BoolArray, FloatArray
 from . import bandwidth, echo, timing
 from .continuation import continued
 from .errors import ErrorModel
-from .geometry import Plane, Traces, arrange
+from .geometry import Plane, Traces, arrange, tangential_channels
 from .probe import ProbeInverse
 from .radiator import UNFINISHED, PlanarRadiator
 from .sums import DirectSums, FftSums, StoredSums
@@ -88,7 +88,7 @@ class ScanRadiator(PlanarRadiator):
 class StreamedRadiator(PlanarRadiator):
     """Waveforms toward the directions that were named before a run.
 
-    A few traces, `kept`, stand in for the scan: those on the `thinned_lines` time the pulse, and those at the
+    A few traces, `kept`, stand in for the scan: those on a thinned grid time the pulse, and those at the
     two `rim_indices` size the echo.
     """
 
@@ -104,7 +104,7 @@ class StreamedRadiator(PlanarRadiator):
         self.stored, self.kept, self.fmax, self.recorded_notes = sums, kept, fmax, tuple(notes)
         plane, (thinned, *rims) = sums.plane, kept
         band, offsets = bandwidth.measure(plane, thinned, fmax), plane.offsets()
-        rows, columns = thinned_lines(plane.shape)
+        rows, columns = _thinned_lines(plane.shape)
         gap = (
             max(np.diff(rows).max() * plane.spacing[0], np.diff(columns).max() * plane.spacing[1])
             / plane.medium.speed
@@ -123,7 +123,13 @@ class StreamedRadiator(PlanarRadiator):
         raise TdnfError("power and directivity need every direction, and this plane kept only the named ones")
 
 
-def thinned_lines(shape: tuple[int, int]) -> list[np.ndarray]:
+def kept_indices(shape: tuple[int, int]) -> list[tuple[np.ndarray, np.ndarray]]:
+    """What picks a `StreamedRadiator`'s kept traces from the whole grid."""
+    rows, columns = _thinned_lines(shape)
+    return [(rows[:, None], columns), *echo.rim_indices(shape)]
+
+
+def _thinned_lines(shape: tuple[int, int]) -> list[np.ndarray]:
     return [np.unique(np.linspace(0, n - 1, 17).round().astype(int)) for n in shape]
 
 
@@ -137,7 +143,7 @@ def _free_of_dispersion(plane: Plane, edge: float) -> float:
 def _left_out(plane: Plane) -> list[str]:
     if len(plane.channels) == 2 or plane.channels == ("p",):
         return []
-    other = next("e" + "xyz"[axis] for axis in plane.axes if "e" + "xyz"[axis] not in plane.channels)
+    other = next(name for name in tangential_channels(plane.facing) if name not in plane.channels)
     return [
         f"the scan has {plane.channels[0]} alone, so {other} is taken as zero: the cross-polar field is left out, "
         "and away from the principal planes so is part of the co-polar field"

@@ -15,7 +15,7 @@ from ...model.errors import TdnfError
 from ...model.progress import progress
 from ...numerics import fourier
 from ...numerics.arrays import Array, ComplexArray, FloatArray, batches
-from ...numerics.planar_sums import phased_sum, spread_traces
+from ...numerics.planar_sums import spread_traces
 from .bandwidth import Band
 from .geometry import Plane, Traces
 
@@ -120,20 +120,16 @@ class FftSums(_ScanSums):
                 bins[:, channel, row] = (spectra * (delay / scale)).T
         return bins, scale
 
-    def _toward(self, values: Array, freq: float, unit: FloatArray) -> ComplexArray:
-        angles, factor = self.plane.phases(freq, unit)
-        return (phased_sum(values, *angles) * factor).T
-
     def waveforms(self, unit: FloatArray, late: FloatArray, finer: int) -> FloatArray:
         bins, scale = self._bins
         spectra = np.empty((len(bins), len(unit), bins.shape[1]), np.complex128)
         for i in progress(range(len(bins)), "summing frequencies"):
-            spectra[i] = self._toward(bins[i], self._freqs[i], unit) * (scale * self._transfer[i])
+            spectra[i] = self.plane.sum_toward(bins[i], self._freqs[i], unit) * (scale * self._transfer[i])
         return self._to_time(spectra, late, finer)
 
     def spectra(self, freqs: FloatArray, unit: FloatArray) -> ComplexArray:
         spectra = [
-            self._toward(slopes, freq, unit)
+            self.plane.sum_toward(slopes, freq, unit)
             for part in self._frequency_batches(len(freqs))
             for freq, slopes in zip(freqs[part], self._slopes(freqs[part]), strict=True)
         ]
