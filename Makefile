@@ -2,7 +2,7 @@ PYTHON := .venv/bin/python
 # The same code without Meep, on the other line of NumPy. Numba's compiled kernels are kept apart.
 PYTHON_NUMPY2 := NUMBA_CACHE_DIR=.venv-numpy2/numba .venv-numpy2/bin/python
 
-.PHONY: setup demo test lint validate bench
+.PHONY: setup nec demo test lint validate bench
 
 setup:
 	@bash scripts/setup.sh
@@ -16,12 +16,15 @@ lint: setup
 	$(PYTHON) -m mypy
 	.venv/bin/lint-imports
 
-test: lint
+nec:
+	@bash scripts/setup.sh --nec
+
+test: lint nec
 	@bash scripts/setup.sh --without-meep
 	$(PYTHON_NUMPY2) -m pytest -q -n auto tests/core
 	$(PYTHON) -m pytest -q -n auto --dist loadfile
 
-validate: setup
+validate: setup nec
 	$(PYTHON) -m validation
 
 bench: setup

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Builds .venv with Meep and tdnf in it, installing Meep from Debian where there is none.
 # With --without-meep, builds .venv-numpy2 instead: tdnf alone, on NumPy 2.
-# Either is quick when nothing has changed.
+# With --nec, installs NEC-2, against which the tests check the transforms.
+# Each is quick when nothing has changed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -74,7 +75,10 @@ build() {
 }
 
 choose_python
-if [ "${1:-}" = --without-meep ]; then
+if [ "${1:-}" = --nec ]; then
+    command -v nec2c >/dev/null || apt_install nec2c
+    exit
+elif [ "${1:-}" = --without-meep ]; then
     build .venv-numpy2 "" "numpy>=2" --editable ".[test]"
 else
     folder=$(meep_folder "$python")

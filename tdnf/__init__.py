@@ -9,6 +9,7 @@ from .formats.files import load, read_scan, save
 from .model.answers import NearField, Pattern, Transient
 from .model.errors import AccuracyWarning, TdnfError
 from .model.medium import Medium
+from .model.probe import Probe
 from .model.radiator import Radiator
 from .model.scan import Scan
 from .model.waveform import Waveform
@@ -25,6 +26,7 @@ __all__ = [
     "MultipoleRecord",
     "NearField",
     "Pattern",
+    "Probe",
     "Radiator",
     "Scan",
     "TdnfError",

@@ -15,7 +15,7 @@ class Dipole:
     """A current moment `moment` × s(t) at `position`."""
 
     position: Sequence[float]
-    moment: Sequence[float]
+    moment: Sequence[complex]
     magnetic: bool = False
 
 
@@ -35,7 +35,7 @@ def sphere(count: int) -> tuple[Array, Array, Array]:
 
 def _polarisation(dipole: Dipole, theta: ArrayLike, phi: ArrayLike, impedance: float) -> tuple[Array, Array]:
     radial, tangents = frame(theta, phi)
-    moment = np.asarray(dipole.moment, float)
+    moment = np.asarray(dipole.moment)
     vector = (
         np.cross(radial, moment) if dipole.magnetic else -impedance * np.broadcast_to(moment, radial.shape)
     )
@@ -81,7 +81,7 @@ def near_field(
     for dipole in dipoles:
         offset = np.asarray(points) - dipole.position
         r = np.linalg.norm(offset, axis=1, keepdims=True)
-        unit, moment, near = offset / r, np.asarray(dipole.moment, float), 1 / (1j * k * r)
+        unit, moment, near = offset / r, np.asarray(dipole.moment), 1 / (1j * k * r)
         along = unit * (unit @ moment)[:, None]
         wave = 1j * k * np.exp(-1j * k * r) / (4 * np.pi * r)
         own = wave * ((along - moment) + (3 * along - moment) * (near + near**2))

@@ -61,5 +61,5 @@ class YeeSolver:
         for dipole in dipoles:
             if dipole.magnetic == magnetic:
                 i, j, k = np.floor(dipole.position / self.spacing + 0.25).astype(int)
-                density[:, i, j, k] += dipole.moment
+                density[:, i, j, k] += np.real(dipole.moment)
         return density * current(np.array(step * self.time_step)) / self.spacing.prod()

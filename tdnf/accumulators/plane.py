@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..expansions.plane.geometry import (
-    FEWEST_LINES,
     FEWEST_SAMPLES,
     Plane,
     Traces,
@@ -18,6 +17,7 @@ from ..expansions.plane.sums import StoredSums
 from ..model import checks
 from ..model.dispersion import Lattice, YeeDispersion
 from ..model.errors import TdnfError
+from ..model.grids import FEWEST_LINES
 from ..model.medium import Medium
 from ..model.scan import Scan
 from ..model.units import NaturalUnits

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..model import checks
 from ..model.errors import TdnfError, warn
 from ..model.radiator import Radiator
-from ..numerics import fourier, harmonics, outgoing
+from ..numerics import fourier, harmonics, outgoing, sphere_grids
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
 
 # A near field counts as converged when the first orders left out are below this share of it. The share is
@@ -95,6 +95,14 @@ class SphericalWaves(Radiator):
 
     def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
         return self._synthesize(self._coefficients(freqs), freqs, theta, phi)
+
+    def _toward(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        field = sphere_grids.synthesize_toward(self._coefficients(freqs), theta, phi)
+        lead = harmonics.frames(theta, phi)[0] @ self.minimum_sphere[0] / self.medium.speed
+        fourier.advance(field[:, None], freqs, lead[None])
+        return field, np.repeat(self._valid(freqs)[:, None], len(theta), axis=1)
 
     def _near_field(
         self, freqs: FloatArray, points: FloatArray

@@ -15,6 +15,7 @@ class PerUnit(Radiator):
     def __init__(self, record: Radiator, reference: Waveform) -> None:
         self.record, self.reference = record, reference
         self.medium, self.notes, self.coverage = record.medium, record.notes, record.coverage
+        self.normal = record.normal
 
     @property
     def description(self) -> str:
@@ -50,6 +51,12 @@ class PerUnit(Radiator):
         field, valid = self.record._pattern(freqs, theta, phi)
         field /= self._drive(freqs, 4)
         return field, valid & excitation.strong([self.reference], freqs)[:, None, None]
+
+    def _toward(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        field, valid = self.record._toward(freqs, theta, phi)
+        return field / self._drive(freqs, 3), valid & excitation.strong([self.reference], freqs)[:, None]
 
     def _remark(self, theta: FloatArray, phi: FloatArray) -> None:
         self.record._remark(theta, phi)

@@ -13,7 +13,7 @@ from ..model.radiator import Radiator
 from ..model.scan import Scan
 from ..model.waveform import Waveform
 from . import hdf5, scan_table
-from .atomic import check_writable, replacing
+from .atomic import check_writable, write_whole
 
 FileName = str | os.PathLike[str]
 
@@ -25,8 +25,7 @@ def save(antenna: Radiator | Scan, path: FileName) -> None:
     if not isinstance(antenna, Radiator | Scan):
         raise TdnfError(f"only a Radiator or a Scan can be saved, not a {type(antenna).__name__}")
     path = check_target(path)
-    with replacing(path) as temporary:
-        _WRITERS[path.suffix.lower()](antenna, temporary)
+    write_whole(path, lambda temporary: _WRITERS[path.suffix.lower()](antenna, temporary))
 
 
 def check_target(path: FileName) -> Path:

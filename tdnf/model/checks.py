@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..numerics.arrays import FloatArray
+from ..numerics.arrays import Array, FloatArray
 from .errors import TdnfError
 
 # No answer or stored array may be larger. A 0.5° sphere at 401 frequencies takes 3.3 GB.
@@ -32,6 +32,16 @@ def reals(value: Any, name: str, finite: bool = True) -> FloatArray:
     if finite and not np.isfinite(array).all():
         raise TdnfError(f"{name} must be finite, but holds NaN or infinity")
     return np.array(array, np.float64, order="C")
+
+
+def complexes(value: Any, name: str) -> Array:
+    """Finite complex numbers, of any shape. An array of them is returned as it is."""
+    array = np.asarray(value)
+    if array.dtype.kind != "c":
+        return reals(value, name).astype(np.complex128)
+    if not np.isfinite(array.sum(dtype=np.complex128)):
+        raise TdnfError(f"{name} must be finite, but holds NaN or infinity")
+    return array
 
 
 def axis(value: Any, name: str) -> FloatArray:

@@ -5,8 +5,9 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..numerics import power_rings
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
-from . import checks
+from . import checks, sweeps
 from .answers import NearField, Pattern, Transient
 from .errors import TdnfError, warn
 from .medium import Medium
@@ -18,7 +19,8 @@ class Radiator(ABC):
     Time dependence is e^{+jωt}, angles are in radians, and the phase origin is the origin of the
     coordinates. A scalar argument counts as an array of one.
 
-    The public methods check their arguments; a representation fills in the private ones.
+    The public methods check their arguments; a representation fills in the private ones. It must give
+    `_far_field` or `_toward`, and `band` unless it has `frequencies`.
     """
 
     medium: Medium
@@ -26,6 +28,10 @@ class Radiator(ABC):
     notes: tuple[str, ...]
     #: Where the field is not known all round, the part of space in which it is.
     coverage: str = ""
+    #: If that part is a half space, the unit vector that points into it.
+    normal: FloatArray | None = None
+    #: The only frequencies that it holds, in rising order; None if it answers anywhere in its band.
+    frequencies: FloatArray | None = None
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {'; '.join((self.description, *self.notes))}>"
@@ -36,9 +42,10 @@ class Radiator(ABC):
         """What it is, in one line."""
 
     @property
-    @abstractmethod
     def band(self) -> tuple[float, float]:
         """The lowest and highest frequency that may be asked for."""
+        assert self.frequencies is not None
+        return float(self.frequencies[0]), float(self.frequencies[-1])
 
     @property
     @abstractmethod
@@ -99,6 +106,8 @@ class Radiator(ABC):
         unit = "Hz" if self.medium.si else "in units of c per length unit"
         if freqs.min() <= 0:
             raise TdnfError(f"frequencies must be positive, not {freqs.min():g}")
+        if self.frequencies is not None:
+            return self.frequencies[sweeps.rows(self.frequencies, freqs, unit)]
         if freqs.max() > high * (1 + 1e-9):
             raise TdnfError(f"frequency {freqs.max():g} is above this result's fmax, {high:g} {unit}")
         if freqs.min() < low * (1 - 1e-9):
@@ -135,24 +144,65 @@ class Radiator(ABC):
             )
 
     @property
-    @abstractmethod
     def _strongest(self) -> float:
-        """The frequency at which about the most is radiated."""
+        """The frequency at which about the most is radiated; of a sweep, the middle one."""
+        assert self.frequencies is not None
+        return float(self.frequencies[len(self.frequencies) // 2])
 
-    @abstractmethod
-    def _valid(self, freqs: FloatArray) -> BoolArray: ...
+    def _valid(self, freqs: FloatArray) -> BoolArray:
+        return np.ones(len(freqs), bool)
 
-    @abstractmethod
-    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray: ...
+    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+        """(F, T, P, C). θ and φ may be any real numbers; θ̂ and φ̂ follow them through the poles."""
+        return self._grid_from_pairs(freqs, theta, phi)[0]
 
-    @abstractmethod
-    def _power(self, freqs: FloatArray) -> FloatArray: ...
+    def _toward(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        """The far field (F, D, C) and its marks (F, D) toward D pairs of θ and φ. This one goes ring by ring."""
+        order = np.argsort(theta, kind="stable")
+        rings = np.split(order, np.flatnonzero(np.diff(theta[order])) + 1)
+        fields, marks = zip(
+            *(self._pattern(freqs, theta[ring[:1]], phi[ring]) for ring in rings), strict=True
+        )
+        back = np.argsort(order)
+        return np.concatenate(fields, axis=2)[:, 0, back], np.concatenate(marks, axis=2)[:, 0, back]
 
-    @abstractmethod
+    def _grid_from_pairs(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        """`_pattern`, for a representation that gives `_toward`."""
+        field, valid = self._toward(freqs, np.repeat(theta, len(phi)), np.tile(phi, len(theta)))
+        shape = (len(freqs), len(theta), len(phi))
+        return field.reshape(*shape, -1), valid.reshape(shape)
+
+    def _power(self, freqs: FloatArray) -> FloatArray:
+        """By D'Agostino et al.'s (13), for a representation that has no exact formula of its own."""
+        power, doubtful = np.zeros((2, len(freqs)))
+        for i, freq in enumerate(freqs):
+            size = 2 * np.pi * freq / self.medium.speed * self.minimum_sphere[1]
+            checks.fits((power_rings.count(size),), 256, "the directions that resolve the radiated power")
+            theta, phi, solid = power_rings.directions(size, self.normal)
+            field, valid = self._toward(freqs[i : i + 1], theta, phi)
+            intensity = (abs(field[0]) ** 2).sum(axis=-1)
+            power[i], doubtful[i] = intensity @ solid, (intensity * ~valid[0]) @ solid
+        self._warn_of_doubtful_power(freqs, power, doubtful)
+        return power / (2 * self.medium.impedance)
+
+    def _warn_of_doubtful_power(self, freqs: FloatArray, power: FloatArray, doubtful: FloatArray) -> None:
+        if (share := (doubtful / np.where(power > 0, power, 1))[self._valid(freqs)].max(initial=0)) > 0.02:
+            warn(f"{share:.0%} of the radiated power comes from directions that are not valid")
+
     def _near_field(
         self, freqs: FloatArray, points: FloatArray
     ) -> tuple[ComplexArray, ComplexArray, BoolArray]:
         """E, H, and where they have converged."""
+        raise TdnfError("this result holds far fields only")
 
-    @abstractmethod
-    def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient: ...
+    def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
+        """Of a sweep, taken as a pulse's spectrum."""
+        assert self.frequencies is not None
+        sweeps.check_for_waveforms(self.frequencies)
+        center, radius = self.minimum_sphere
+        earliest = -(float(np.linalg.norm(center)) + radius) / self.medium.speed
+        return sweeps.waveforms(self.pattern(self.frequencies, theta, phi), earliest, time_step)

@@ -60,6 +60,18 @@ def unit_vectors(theta: Array, phi: Array) -> FloatArray:
     return np.stack(np.broadcast_arrays(sine * np.cos(phi), sine * np.sin(phi), cosine), axis=-1)
 
 
+def frames(theta: Array, phi: Array) -> FloatArray:
+    """r̂, θ̂ and φ̂ at D pairs of θ and φ, (3, D, 3)."""
+    st, ct, sp, cp = np.sin(theta), np.cos(theta), np.sin(phi), np.cos(phi)
+    return np.array([[st * cp, st * sp, ct], [ct * cp, ct * sp, -st], [-sp, cp, 0 * sp]]).transpose(0, 2, 1)
+
+
+def angles_of(vectors: Array) -> tuple[FloatArray, FloatArray]:
+    """θ and φ of vectors (..., 3)."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
+
+
 @njit(cache=True)
 def fill_legendre(theta: float, table: FloatArray) -> None:
     """Fill table[:, n, m] with P_nm, P'_nm / √(n(n+1)) and m P_nm / (sin θ √(n(n+1))), for m ≥ 0.

@@ -1,34 +1,58 @@
 """Choosing the transform for a scan."""
 
-from ..expansions.plane.results import ScanRadiator
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 from ..model import checks
-from ..model.errors import warn
+from ..model.aperture import as_aperture
+from ..model.errors import TdnfError, warn
+from ..model.probe import as_probe
+from ..model.radiator import Radiator
 from ..model.scan import Scan
-from ..model.waveform import Waveform
+from . import currents, cylindrical, planar, spherical
+
+METHODS = ("planar", "direct", "wide-mesh", "cylindrical", "spherical", "currents")
+
+_CONVERSIONS: dict[str, Callable[[Any], Any]] = {"probe": as_probe, "aperture": as_aperture}
 
 
-def transform(
-    scan: Scan,
-    method: str = "auto",
-    *,
-    gate: bool = True,
-    interpolation: str = "band-limited",
-    probe_response: Waveform | None = None,
-) -> ScanRadiator:
-    """The far field of a scan.
-
-    method: "planar" sums frequency by frequency with FFTs, and is what "auto" takes. "direct" sums in time,
-        and is quicker for a few directions.
-    gate: cut the echo of the plane's edges out of spectra, wherever the pulse is over before it comes.
-    interpolation: for the direct method, "band-limited" or "linear".
-    probe_response: the probe's output for an impulse of field. It is divided out of the traces.
-    """
-    checks.instance(scan, Scan, "scan")
-    if probe_response is not None:
-        checks.instance(probe_response, Waveform, "probe_response")
-    antenna = ScanRadiator(
-        scan, "planar" if method == "auto" else method, interpolation, bool(gate), probe_response
-    )
+def transform(scan: Scan, method: str = "auto", **options: Any) -> Radiator:
+    """The far field of a scan."""
+    antenna = quietly(scan, method, **options)
     for note in antenna.notes:
         warn(note)
     return antenna
+
+
+def quietly(scan: Scan, method: str = "auto", **options: Any) -> Radiator:
+    """The same, with its doubts only in the result's notes."""
+    checks.instance(scan, Scan, "scan")
+    if method not in ("auto", *METHODS):
+        raise TdnfError(f"method must be one of auto, {', '.join(METHODS)}; not {method!r}")
+    given = {name: value for name, value in options.items() if value is not None}
+    method = recognise(scan) if method == "auto" else method
+    function = _function(scan, method)
+    known = list(inspect.signature(function).parameters)[1:]
+    for name in (name for name in given if name not in known):
+        axis = "time" if scan.pulsed else "frequency"
+        raise TdnfError(
+            f"{name} does not apply to the {method} method on a scan against {axis}, which takes {', '.join(known)}"
+        )
+    return function(
+        scan, **{name: _CONVERSIONS.get(name, lambda x: x)(value) for name, value in given.items()}
+    )
+
+
+def recognise(scan: Scan) -> str:
+    if spherical.recognises(scan):
+        return "spherical"
+    return "cylindrical" if cylindrical.recognises(scan) else "planar"
+
+
+def _function(scan: Scan, method: str) -> Callable[..., Radiator]:
+    if method in ("planar", "direct"):
+        return partial(planar.of_pulses, method)
+    modules: dict[str, Any] = {"cylindrical": cylindrical, "spherical": spherical, "currents": currents}
+    return modules[method].transform

@@ -8,14 +8,15 @@ import numpy as np
 from ...model import checks
 from ...model.dispersion import Lattice
 from ...model.errors import TdnfError
+from ...model.grids import even_lines
 from ...model.medium import Medium
 from ...model.scan import Scan
 from ...model.waveform import ROUNDING
 from ...numerics import filters, fourier
-from ...numerics.arrays import Array, ComplexArray, FloatArray, IntArray, batches
+from ...numerics.arrays import Array, ComplexArray, FloatArray, batches
 from ...numerics.planar_sums import phased_sum
 
-FEWEST_LINES, FEWEST_SAMPLES = 4, 8
+FEWEST_SAMPLES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,13 +170,17 @@ def tangential_channels(facing: str) -> tuple[str, ...]:
 def arrange(scan: Scan) -> tuple[Plane, Traces]:
     """Recognise a scan's grid, and put its tangential channels in the grid's order."""
     axes, name = plane_axes(scan.facing), scan.facing[1]
+    if others := set(scan.channels) - {"ex", "ey", "ez", "p"}:
+        raise TdnfError(f"a planar scan has the channels ex, ey, ez or p, not {', '.join(sorted(others))}")
     level = scan.positions[:, "xyz".index(name)]
     extents = np.ptp(scan.positions, axis=0)
     if np.ptp(level) > 0.1 * extents[axes].min():
         raise TdnfError(
             f"the scan is not a plane of constant {name}: its extents are {checks.shown(extents)}"
         )
-    (rows, low_u, step_u), (columns, low_v, step_v) = (_lines(scan.positions[:, a], "xyz"[a]) for a in axes)
+    (rows, low_u, step_u), (columns, low_v, step_v) = (
+        even_lines(scan.positions[:, a], "xyz"[a]) for a in axes
+    )
     shape, spacing = (int(rows.max()) + 1, int(columns.max()) + 1), np.array([step_u, step_v])
     if np.ptp(level) > 2 * ROUNDING * spacing.min():
         raise TdnfError(f"the scan is not a plane of constant {name}: it varies by {np.ptp(level):g}")
@@ -204,25 +209,3 @@ def arrange(scan: Scan) -> tuple[Plane, Traces]:
     center = corner + np.array(shape) // 2 @ along
     plane = Plane(scan.facing, center, spacing, shape, channels, scan.medium, scan.lattice)
     return plane, Traces(values, start, scan.step, scan.derivative)
-
-
-def _lines(coordinates: FloatArray, name: str) -> tuple[IntArray, float, float]:
-    """Each coordinate's index among evenly spaced lines, and the first line's place and the spacing."""
-    gaps = np.diff(np.unique(coordinates))
-    gaps = gaps[gaps > 0.1 * gaps.max(initial=0)]
-    if len(gaps) + 1 < FEWEST_LINES:
-        raise TdnfError(
-            f"the scan has {len(gaps) + 1} lines in {name}, and a plane needs {FEWEST_LINES} or more"
-        )
-    order = np.argsort(coordinates)
-    index = np.empty(len(order), np.int64)
-    index[order] = np.cumsum(
-        np.rint(np.diff(coordinates[order], prepend=coordinates.min()) / np.median(gaps))
-    )
-    step, low = np.polyfit(index, coordinates, 1) if index.any() else (1.0, np.inf)
-    off = abs(coordinates - low - step * index)
-    if not off.max() <= ROUNDING * step:
-        raise TdnfError(
-            f"the scan's positions are not evenly spaced in {name}, as at {coordinates[off.argmax()]:g}"
-        )
-    return index, float(low), float(step)

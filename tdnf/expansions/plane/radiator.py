@@ -41,7 +41,7 @@ class PlanarRadiator(Radiator):
     ) -> None:
         self._sums, self._errors, self.gate = sums, errors, gate
         self._plane, self._band, self._timing = errors.plane, errors.band, errors.timing
-        self.medium = errors.plane.medium
+        self.medium, self.normal = errors.plane.medium, errors.plane.normal
         self.excitations, self.notes = tuple(excitations), tuple(notes)
 
     @property
@@ -70,18 +70,15 @@ class PlanarRadiator(Radiator):
         sampled = (self._band.at(freqs) >= excitation.WEAK) & (freqs <= self._band.holds * (1 + 1e-9))
         return sampled & excitation.strong(self.excitations, freqs)
 
-    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        return self._evaluate(freqs, _Directions(self, *_pairs(theta, phi)))[0].reshape(
-            len(freqs), len(theta), len(phi), -1
-        )
-
     def _pattern(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
-        field, valid = self._judged(freqs, _Directions(self, *_pairs(theta, phi)))
-        return field.reshape(len(freqs), len(theta), len(phi), -1), valid.reshape(
-            len(freqs), len(theta), len(phi)
-        )
+        return self._grid_from_pairs(freqs, theta, phi)
+
+    def _toward(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        return self._judged(freqs, _Directions(self, theta, phi))
 
     def _remark(self, theta: FloatArray, phi: FloatArray) -> None:
         directions = _Directions(self, *_pairs(theta, phi))
@@ -157,8 +154,7 @@ class PlanarRadiator(Radiator):
             field, valid = self._judged(freqs[part], directions)
             intensity = (abs(field) ** 2).sum(axis=-1)
             power[part], doubtful[part] = intensity @ solid, (intensity * ~valid) @ solid
-        if (share := (doubtful / np.where(power > 0, power, 1))[self._valid(freqs)].max(initial=0)) > 0.02:
-            warn(f"{share:.0%} of the radiated power comes from directions that are not valid")
+        self._warn_of_doubtful_power(freqs, power, doubtful)
         return power / (2 * self.medium.impedance)
 
     def _near_field(

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tdnf
-from tdnf.formats import hdf5_nodes
+from tdnf.formats.hdf5 import nodes
 from validation import oracles
 from validation.oracles import Burst, Dipole
 
@@ -61,7 +61,7 @@ def test_a_failed_save_leaves_the_old_file_alone(record, tmp_path, monkeypatch):
     def disk_full(*_):
         raise OSError(28, "full")
 
-    monkeypatch.setattr(hdf5_nodes, "set_waveform", disk_full)
+    monkeypatch.setattr(nodes, "set_waveform", disk_full)
     with pytest.raises(tdnf.TdnfError, match=r"a\.h5: cannot be written: No space"):
         tdnf.save(record, path)
     assert [p.read_text() for p in tmp_path.iterdir()] == ["precious"]

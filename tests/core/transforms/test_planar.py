@@ -333,7 +333,7 @@ def without(index):
         (lambda: tdnf.transform(sound_scan().replace(p=np.ones((1681, 54)))), "no signal"),
         (lambda: tdnf.transform(sound_scan().replace(medium=tdnf.Medium(1e-7, 1))), "same units"),
         (lambda: tdnf.transform(sound_scan().replace(medium=tdnf.Medium())), "right units"),
-        (lambda: tdnf.transform(sound_scan(), "spherical"), "planar or direct"),
+        (lambda: tdnf.transform(sound_scan(), "holographic"), "must be one of auto"),
         (lambda: tdnf.transform(sound_scan(), interpolation="linear"), "direct method"),
         (
             lambda: tdnf.transform(sound_scan(), probe_response=tdnf.Waveform(0, 1e-9, [0, 1, 0])),

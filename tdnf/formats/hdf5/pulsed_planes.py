@@ -1,56 +1,19 @@
-"""Scans and planar results in tdnf's HDF5 files."""
-
-from typing import Any
+"""Results from pulses on a plane."""
 
 import h5py
 import numpy as np
 
-from ..expansions.plane.geometry import FEWEST_LINES, FEWEST_SAMPLES, Plane, Traces, tangential_channels
-from ..expansions.plane.results import ScanRadiator, StreamedRadiator, kept_indices
-from ..expansions.plane.sums import StoredSums
-from ..model import checks
-from ..model.dispersion import Lattice, YeeDispersion
-from ..model.errors import TdnfError
-from ..model.medium import Medium
-from ..model.scan import CHANNELS, FACINGS, Scan
-from . import hdf5_nodes as nodes
+from ...expansions.plane.geometry import FEWEST_SAMPLES, Plane, Traces, tangential_channels
+from ...expansions.plane.results import ScanRadiator, StreamedRadiator, kept_indices
+from ...expansions.plane.sums import StoredSums
+from ...model import checks
+from ...model.errors import TdnfError
+from ...model.grids import FEWEST_LINES
+from ...model.scan import FACINGS
+from . import kinds, nodes
+from .scans import read_lattice, read_scan, write_lattice, write_scan
 
 _KEPT = ("thinned", "rim_u", "rim_v")
-
-
-def write_scan(group: h5py.Group, scan: Scan) -> None:
-    nodes.set_common(group, scan.medium, scan.excitations, scan.notes)
-    nodes.set_text(group, facing=scan.facing)
-    group.attrs["derivative"] = int(scan.derivative)
-    if scan.fmax:
-        group.attrs["fmax"] = scan.fmax
-    for name, values in {
-        "positions": scan.positions,
-        "time": scan.time,
-        "start": scan.start,
-        **scan.channels,
-    }.items():
-        nodes.set_array(group, name, values)
-    _write_lattice(group, scan.lattice)
-
-
-def read_scan(group: h5py.Group) -> Scan:
-    common = nodes.common(group)
-    positions, time = nodes.array(group, "positions", None, 3), nodes.array(group, "time", None)
-    channels: dict[str, Any] = {
-        name: nodes.array(group, name, len(positions), len(time)) for name in CHANNELS if name in group
-    }
-    return Scan(
-        positions,
-        time,
-        start=nodes.array(group, "start", len(positions)),
-        derivative=bool(nodes.number(group, "derivative")),
-        facing=nodes.text(group, "facing"),
-        fmax=nodes.positive(group, "fmax") if "fmax" in group.attrs else None,
-        lattice=_read_lattice(group, common["medium"]),
-        copy=False,
-        **(common | channels),
-    )
 
 
 def write_transformed(group: h5py.Group, antenna: ScanRadiator) -> None:
@@ -83,7 +46,7 @@ def write_streamed(group: h5py.Group, antenna: StreamedRadiator) -> None:
     nodes.set_array(group, "sums", sums.series)
     for name, traces in zip(_KEPT, kept, strict=True):
         nodes.set_array(group, name, np.array(traces.values))
-    _write_lattice(group, plane.lattice)
+    write_lattice(group, plane.lattice)
 
 
 def read_streamed(group: h5py.Group) -> StreamedRadiator:
@@ -101,7 +64,7 @@ def read_streamed(group: h5py.Group) -> StreamedRadiator:
         tangential_channels(facing),
     )
     checks.fits(shape, 16, "the plane")
-    lattice = _read_lattice(group, common["medium"])
+    lattice = read_lattice(group, common["medium"])
     plane = Plane(
         facing, nodes.vector(group, "center"), spacing, shape, channels, common.pop("medium"), lattice
     )
@@ -121,21 +84,5 @@ def read_streamed(group: h5py.Group) -> StreamedRadiator:
     )
 
 
-def _write_lattice(parent: h5py.Group, lattice: Lattice | None) -> None:
-    if lattice:
-        grid = lattice.dispersion
-        parent.create_group("lattice").attrs.update(
-            spacing=grid.spacing, time_step=grid.time_step, anchor=lattice.anchor
-        )
-
-
-def _read_lattice(parent: h5py.Group, medium: Medium) -> Lattice | None:
-    if "lattice" not in parent:
-        return None
-    group = nodes.member(parent, "lattice")
-    spacing = nodes.vector(group, "spacing")
-    checks.positive(spacing.min(), "the lattice's spacing")
-    return Lattice(
-        YeeDispersion(spacing, nodes.positive(group, "time_step"), medium.speed),
-        nodes.vector(group, "anchor"),
-    )
+kinds.register("transformed scan", ScanRadiator, write_transformed, read_transformed)
+kinds.register("streamed plane", StreamedRadiator, write_streamed, read_streamed)

@@ -7,11 +7,11 @@ from typing import Any
 import h5py
 import numpy as np
 
-from ..model import checks
-from ..model.errors import TdnfError
-from ..model.medium import Medium
-from ..model.waveform import Waveform
-from ..numerics.arrays import Array
+from ...model import checks
+from ...model.errors import TdnfError
+from ...model.medium import Medium
+from ...model.waveform import Waveform
+from ...numerics.arrays import Array
 
 
 def attribute(node: h5py.HLObject, name: str) -> Any:
@@ -56,7 +56,18 @@ def set_array(group: h5py.Group, name: str, values: Array) -> h5py.Dataset:
 
 
 def array(group: h5py.Group, name: str, *shape: int | None) -> Array:
-    """Finite floating-point numbers. None in `shape` stands for any length but zero."""
+    """Finite real numbers. None in `shape` stands for any length but zero."""
+    values = _values(group, name, shape)
+    if values.dtype not in (np.float32, np.float64) or not np.isfinite([values.min(), values.max()]).all():
+        return checks.reals(values, name)
+    return values
+
+
+def complex_array(group: h5py.Group, name: str, *shape: int | None) -> Array:
+    return checks.complexes(_values(group, name, shape), name)
+
+
+def _values(group: h5py.Group, name: str, shape: tuple[int | None, ...]) -> Array:
     dataset = member(group, name, h5py.Dataset)
     if dataset.external or dataset.is_virtual:
         raise TdnfError(f"{dataset.name} keeps its data in another file")
@@ -67,8 +78,6 @@ def array(group: h5py.Group, name: str, *shape: int | None) -> Array:
         raise TdnfError(f"{dataset.name} has shape {dataset.shape}, where ({wanted}) is needed")
     checks.fits(dataset.shape, dataset.dtype.itemsize, dataset.name)
     values: Array = dataset[()]
-    if values.dtype not in (np.float32, np.float64) or not np.isfinite([values.min(), values.max()]).all():
-        return checks.reals(values, dataset.name)
     return values
 
 
@@ -109,3 +118,10 @@ def common(group: h5py.Group) -> dict[str, Any]:
         raise TdnfError("notes is not a list of strings")
     medium = Medium(positive(group, "speed"), positive(group, "impedance"), bool(number(group, "si")))
     return {"medium": medium, "excitations": waveforms(group, "excitations"), "notes": tuple(notes)}
+
+
+def frequencies(group: h5py.Group) -> Array:
+    freqs = array(group, "freqs", None).astype(float)
+    if (np.diff(freqs, prepend=0) <= 0).any():
+        raise TdnfError("freqs must be positive and rising")
+    return freqs

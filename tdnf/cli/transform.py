@@ -1,0 +1,80 @@
+"""`tdnf transform`."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+
+from ..expansions.plane.results import INTERPOLATIONS
+from ..formats import files
+from ..model import waveguide
+from ..model.errors import TdnfError
+from ..model.probe import Probe
+from ..transforms import dispatch
+from . import currents, reading, rounded
+from .values import about, lengths
+
+HELP = "turn a scan into a result"
+
+
+def add_arguments(command: ArgumentParser) -> None:
+    command.add_argument(
+        "scans", metavar="SCAN", nargs="+", help="several may hold different channels or positions"
+    )
+    command.add_argument("-o", "--output", metavar="OUT.h5", required=True)
+    command.add_argument("--method", choices=("auto", *dispatch.METHODS), default="auto")
+    command.add_argument(
+        "--probe", metavar="wr90|W,H|FILE", help="a waveguide's name or inner size, or the probe's far field"
+    )
+    command.add_argument(
+        "--aperture",
+        metavar="W,H[,Z]",
+        type=lengths(2, 3),
+        help="the antenna's width, height and z (default 0)",
+    )
+    pulses = command.add_argument_group("pulses on a plane")
+    pulses.add_argument(
+        "--no-gate", action="store_true", help="leave the echo of the plane's edges in spectra"
+    )
+    pulses.add_argument("--interpolation", choices=INTERPOLATIONS, help="for the direct method")
+    pulses.add_argument(
+        "--probe-response", metavar="FILE", help="a table of time and response, to divide out"
+    )
+    rounded.add_options(command)
+    currents.add_options(command)
+    reading.add_options(command)
+
+
+def run(arguments: Namespace) -> None:
+    output = files.check_target(arguments.output)
+    for name in filter(None, (*arguments.scans, arguments.probe, arguments.probe_response)):
+        if output.exists() and Path(name).exists() and output.samefile(name):
+            what = "the scan" if name in arguments.scans else "the probe"
+            raise TdnfError(f"{output}: the result would overwrite {what}")
+    options = {
+        "probe": _probe(arguments),
+        "aperture": arguments.aperture,
+        "gate": False if arguments.no_gate else None,
+        "interpolation": arguments.interpolation,
+        "probe_response": arguments.probe_response and files.read_response(arguments.probe_response),
+        **rounded.options(arguments),
+        **currents.options(arguments),
+    }
+    scan = reading.scan(arguments.scans, arguments)
+    with about(", ".join(arguments.scans)):
+        antenna = dispatch.transform(scan, arguments.method, **options)
+    files.save(antenna, output)
+    print(f"wrote {output}: {antenna.description}")
+
+
+def _probe(arguments: Namespace) -> Probe | None:
+    name = arguments.probe
+    if name is None:
+        return None
+    if not Path(name).exists():
+        if name.lower() == "ideal" or waveguide.NAME.fullmatch(name):
+            return Probe(name)
+        if "," in name:
+            try:
+                return Probe(lengths(2)(name))
+            except ArgumentTypeError as error:
+                raise TdnfError(f"--probe: {error}") from None
+    return Probe(reading.companion(name, arguments))

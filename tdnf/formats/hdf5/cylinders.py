@@ -1,0 +1,1 @@
+"""Cylindrical waves."""
