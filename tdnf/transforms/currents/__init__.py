@@ -1,15 +1,166 @@
-"""The currents method."""
+"""Equivalent currents from samples anywhere (Ponnapalli)."""
 
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...expansions.currents.radiator import EquivalentCurrents
+from ...expansions.currents.solution import Solution
+from ...model import checks, sweeps
 from ...model.aperture import Aperture
-from ...model.errors import TdnfError
+from ...model.errors import TdnfError, decibels
 from ...model.probe import Probe
-from ...model.radiator import Radiator
-from ...model.scan import Scan
+from ...model.progress import progress
+from ...model.scan import FACINGS, Scan
+from ...numerics.arrays import ComplexArray, FloatArray
+from . import fitting, probes, trust
+from . import reflections as bounces
+from .problem import KINDS, Problem
+from .samples import Samples, orientations
+from .surfaces import outline_of
+
+CURRENTS = ("auto", *KINDS)
+
+# A residual above this is too much to be a good scan's noise.
+_POOR = 0.2
 
 
-def recognises(scan: Scan) -> bool:
-    return scan.system == "currents"
+def transform(
+    scan: Scan,
+    *,
+    probe: Probe | None = None,
+    aperture: Aperture | None = None,
+    depth: float | None = None,
+    facing: str | None = None,
+    currents: str = "auto",
+    cell: ArrayLike | None = None,
+    sparse: bool = False,
+    reflections: bool = False,
+    iterations: int | None = None,
+    freqs: ArrayLike | None = None,
+) -> EquivalentCurrents:
+    """docs/equivalent-currents.md describes the options."""
+    if scan.acoustic:
+        raise TdnfError(
+            "equivalent currents are for electromagnetic fields; for sound, use the planar method"
+        )
+    if aperture is None:
+        raise TdnfError(
+            "the currents method needs the antenna's size: give aperture=(W, H[, Z]), or --aperture"
+        )
+    for name, value, known in (("currents", currents, CURRENTS), ("facing", facing or scan.facing, FACINGS)):
+        if value not in known:
+            raise TdnfError(f"{name} must be one of {', '.join(known)}, not {value!r:.40}")
+    probe, freqs = probe or Probe(), _frequencies(scan, freqs)
+    outline = outline_of(aperture, depth, facing or scan.facing, scan.positions)
+    cell = _cell(cell, scan.medium.speed / freqs[-1])
+    limit = None if iterations is None else max(1, round(checks.positive(iterations, "iterations")))
+    notes = [*scan.notes, *probe.check(freqs, scan.medium, acoustic=False)]
+    axes = orientations(scan, probe, outline.frame[2])
+    if np.linalg.matrix_rank(axes[:, :, 1].reshape(-1, 3), 1e-6 * len(scan.positions) ** 0.5) < 2:
+        notes.append("only one polarisation was scanned, so the other is taken to be absent")
+    wavenumbers = 2 * np.pi * freqs / scan.medium.speed
+    outline.scaled(wavenumbers[0]).check(wavenumbers[0] * scan.positions, 1 / wavenumbers[0])
+    solutions: list[Solution] = []
+    doubts: dict[str, list[tuple[float, str]]] = {}
+    # The highest frequency is the largest problem, so it meets any limit first.
+    for freq, k in progress(zip(freqs[::-1], wavenumbers[::-1], strict=True), "frequencies", len(freqs)):
+        scaled = outline.scaled(k)
+        samples = Samples(k * scan.positions, axes, *probes.IDEAL)
+        *dipoles, error = probes.as_dipoles(probe, freq, scan.medium, samples.widest(scaled))
+        samples = replace(samples, sites=dipoles[0], moments=dipoles[1])
+        kind = (
+            currents if currents != "auto" else "magnetic" if outline.back is None and not sparse else "both"
+        )
+        problem = Problem(scaled, samples, kind, None if cell is None else k * cell, limit)
+        data = np.concatenate([scan.spectrum(name, freq)[0] for name in scan.channels])
+        solution, found = _solved(problem, data, kind != currents and kind != "both", sparse, reflections)
+        if error > 0.03:
+            found["probe"] = f"the probe's pattern could be modelled only to {decibels(min(error, 1))}"
+        solutions.insert(0, solution)
+        for key, text in found.items():
+            doubts.setdefault(key, []).append((freq, text))
+    if not any(solution.coefficients.any() for solution in solutions):
+        raise TdnfError("the scan is zero, or holds no component that these currents radiate")
+    for cases in doubts.values():
+        others = f" and {len(cases) - 1} more" * (len(cases) > 1)
+        notes.append(f"at frequency {cases[-1][0]:.6g}{others}, " * (len(freqs) > 1) + cases[-1][1])
+    return EquivalentCurrents(freqs, solutions, front=outline.frame[2], medium=scan.medium, notes=notes)
 
 
-def transform(scan: Scan, *, probe: Probe | None = None, aperture: Aperture | None = None) -> Radiator:
-    raise TdnfError("the currents method is not available")
+def _solved(
+    problem: Problem, data: ComplexArray, choose: bool, sparse: bool, reflections: bool
+) -> tuple[Solution, dict[str, str]]:
+    """One frequency's solution, and each doubt under a name."""
+    answer, *rivals = fitting.by_kind(problem, data) if choose else [problem.solve(data)]
+    if not answer.x.any():
+        return trust.assess(answer, sound=False), {"zero": "the scan is zero"}
+    doubts = {}
+    if reflections:
+        corrected = bounces.removed(answer)
+        answer, rivals = (corrected, []) if corrected else (answer, rivals)
+        if corrected is None:
+            doubts["reflections"] = (
+                "the scan shows no reflections that can be told from the antenna's own field"
+            )
+    wider, reversed_phase = fitting.rivals(answer)
+    left = f"a residual of {decibels(answer.residual)}"
+    if reversed_phase:
+        doubts["phase"] = (
+            "the phases fit far better reversed, so they seem to follow e^{-iωt}; give --conjugate"
+        )
+    elif wider:
+        doubts["small"] = (
+            f"the aperture is too small to explain the data ({left}), and a larger one fits far better; check its "
+            "width, height and z, and that the antenna is centred on the axis"
+        )
+    elif not answer.converged and answer.residual > 1e-3:
+        doubts["slow"] = (
+            f"the fit had not converged after {answer.problem.limit} iterations, and leaves {left}"
+        )
+    elif answer.residual > _POOR:
+        doubts["poor"] = (
+            f"the currents leave {left}: the scan is that noisy, or the aperture is too small, or a unit, the "
+            "frequency or the probe is wrong"
+        )
+    sound = not reversed_phase and not (wider and fitting.superdirective(wider))
+    solution = trust.assess(answer, [*rivals, wider] if wider else rivals, sound)
+    if sparse:
+        sharp = fitting.sharpened(answer)
+        solution = replace(
+            solution, coefficients=sharp.problem.coefficients(sharp.x), residual=sharp.residual
+        )
+    if not doubts and not solution.trusted.any():
+        doubts["loose"] = (
+            "the scan pins down no direction: its samples are too few, too far apart or too noisy"
+        )
+    return solution, doubts
+
+
+def _frequencies(scan: Scan, given: Any) -> FloatArray:
+    if given is None:
+        if scan.pulsed:
+            raise TdnfError(
+                "currents are solved one frequency at a time, so pulses need freqs=, or --solve-at"
+            )
+        return scan.freqs
+    freqs = np.unique(checks.axis(given, "freqs"))
+    checks.positive(freqs[0], "freqs")
+    if not scan.pulsed:
+        return scan.freqs[np.unique(sweeps.rows(scan.freqs, freqs))]
+    if freqs[-1] >= (highest := min(scan.fmax or np.inf, 0.5 / scan.step)):
+        raise TdnfError(f"frequency {freqs[-1]:g} is not below the highest that the traces hold, {highest:g}")
+    return freqs
+
+
+def _cell(given: ArrayLike | None, wavelength: float) -> FloatArray | None:
+    if given is None:
+        return None
+    cell = checks.axis(given, "cell")
+    if len(cell) > 2 or not 0 < cell.min() <= cell.max() <= wavelength / 2:
+        raise TdnfError(
+            f"cell must be one length or two, above zero and at most half a wavelength, {wavelength / 2:.4g}"
+        )
+    return cell * np.ones(2)

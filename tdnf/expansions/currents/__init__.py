@@ -1,0 +1,1 @@
+"""Equivalent currents on a plane or a box."""

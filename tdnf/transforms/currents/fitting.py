@@ -1,0 +1,57 @@
+"""Choosing the currents for one frequency's data, and doubting them."""
+
+import numpy as np
+
+from ...model.errors import TdnfError
+from ...numerics.arrays import ComplexArray
+from .problem import Answer, Problem
+from .surfaces import WAVELENGTH
+
+# A model that explains the data this far is good enough not to be questioned.
+_EXPLAINED = 3e-3
+_SPARSE_ROUNDS = 12
+
+
+def by_kind(problem: Problem, data: ComplexArray) -> list[Answer]:
+    """Magnetic currents, which are exact over a ground plane, unless adding electric ones is far better.
+
+    If it is not, that fit comes second.
+
+    In front of a large aperture, the two differ only near the horizon, which a flat scan does not see.
+    """
+    answer, outline, samples = problem.solve(data), problem.outline, problem.samples
+    if outline.large and np.ptp(samples.positions @ outline.frame[2]) < 2 * WAVELENGTH:
+        return [answer]
+    both = problem.but(kind="both").solve(data)
+    return [both] if both.beats(answer) else [answer, both]
+
+
+def sharpened(answer: Answer) -> Answer:
+    """The fit of fewest currents, by weighting each with its last size (Gorodnitsky and Rao, 1997)."""
+    problem, sharp = answer.problem, answer
+    for _ in range(_SPARSE_ROUNDS):
+        sizes = problem.envelope(sharp.x, 0.4 * problem.sheets[0].steps.max())
+        sharp = problem.solve(answer.data, sizes / sizes.max(), floor=answer.residual)
+    return sharp
+
+
+def superdirective(answer: Answer) -> bool:
+    """Currents far stronger than the first step's imitate a source that lies elsewhere."""
+    return answer.size > 2 * answer.problem.solve(answer.data, limit=1).size
+
+
+def rivals(answer: Answer) -> tuple[Answer | None, bool]:
+    """A fit on a larger surface, if that is far better; and whether the other time convention is better still."""
+    problem, data = answer.problem, answer.data
+    own = problem.solve(data, floor=_EXPLAINED) if answer.residual < _EXPLAINED else answer
+    if own.residual <= _EXPLAINED and not superdirective(own):
+        return None, False
+    try:
+        larger = problem.but(outline=problem.outline.enlarged(problem.samples.positions))
+    except TdnfError:
+        larger = problem
+    wider = own if larger is problem else larger.solve(data, floor=_EXPLAINED)
+    mirrored = problem.solve(data.conj(), floor=_EXPLAINED)
+    if mirrored.beats(own) and not wider.beats(mirrored):
+        return None, True
+    return (wider if wider.beats(own) else None), False

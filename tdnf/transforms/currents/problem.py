@@ -1,0 +1,112 @@
+"""One frequency's least-squares problem: a surface, a kind of current, and the samples."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from ...model.progress import progress
+from ...numerics import least_squares, rooftops
+from ...numerics.arrays import ComplexArray, FloatArray
+from . import operators
+from .samples import Samples
+from .surfaces import WAVELENGTH, Outline
+
+#: The weights of the electric and the magnetic currents.
+KINDS = {"electric": (1, 0), "magnetic": (0, 1), "both": (1, 1)}
+
+# With no more samples, or no more unknowns, than this, the iterations are kept orthogonal and go deep.
+_SMALL = 3000
+
+
+class Problem:
+    """Unknowns are the coefficients that are `active`. `cell` (2,) is the largest that may be used."""
+
+    def __init__(
+        self, outline: Outline, samples: Samples, kind: str, cell: FloatArray | None, limit: int | None = None
+    ) -> None:
+        self.outline, self.samples, self._options = outline, samples, (kind, cell, limit)
+        grid = samples.grid(outline.frame) if outline.back is None else None
+        cell = np.full(2, outline.usual_cell) if cell is None else cell
+        self.sheets = outline.sheets(operators.fitted_cell(grid, cell) if grid else cell)
+        kinds = np.repeat(KINDS[kind], 2)[:, None, None]
+        weights = np.concatenate([(outline.weights(sheet) * kinds).ravel() for sheet in self.sheets])
+        self.active = weights > 0
+        self.weights = weights[self.active]
+        self.operator = operators.fastest(self.sheets, self.active, samples, grid)
+        self.small = min(samples.count, len(self.weights)) <= _SMALL
+        self.limit = limit or (1000 if self.small else 300)
+        # An aperture radiates 2π A / λ² waves, of which a scan sees about half.
+        self.waves = np.pi * outline.area / WAVELENGTH**2 * min(len(samples.axes), 2) / 2
+
+    def but(self, *, outline: Outline | None = None, kind: str | None = None) -> "Problem":
+        return Problem(outline or self.outline, self.samples, kind or self._options[0], *self._options[1:])
+
+    def solve(
+        self,
+        data: ComplexArray,
+        weights: FloatArray | None = None,
+        *,
+        limit: int | None = None,
+        floor: float = 0.0,
+    ) -> "Answer":
+        weights = self.weights if weights is None else weights
+        fit = least_squares.solve(
+            operators.Weighted(self.operator, weights),
+            data,
+            waves=self.waves,
+            floor=max(floor, 1e-6 if self.small else 1e-4),
+            limit=limit or self.limit,
+            remember=self.small,
+            watch=_watched,
+        )
+        size = float(np.linalg.norm(fit.x) * np.sqrt(self.sheets[0].steps.prod()))
+        return Answer(self, data, weights * fit.x, size, fit.residual, fit.iterations, fit.converged)
+
+    def coefficients(self, x: ComplexArray) -> ComplexArray:
+        """Those of all the sheets (..., size), from the unknowns."""
+        full = np.zeros((*x.shape[:-1], len(self.active)), np.complex128)
+        full[..., self.active] = x
+        return full
+
+    def envelope(self, x: ComplexArray, reach: float) -> FloatArray:
+        """Each unknown's root mean square, over a Gaussian of the width `reach`."""
+        parts = [
+            ndimage.gaussian_filter(
+                abs(part.reshape(4, *sheet.shape)) ** 2, (0, *reach / sheet.steps), mode="constant"
+            ).ravel()
+            for sheet, part in rooftops.split(self.sheets, self.coefficients(x))
+        ]
+        return np.sqrt(np.concatenate(parts)[self.active])
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The unknowns `x` that fit `data`. `size` is their norm over the surface, each against its weight."""
+
+    problem: Problem
+    data: ComplexArray
+    x: ComplexArray
+    size: float
+    residual: float
+    iterations: int
+    converged: bool
+
+    @property
+    def used(self) -> float:
+        return least_squares.share_used(self.problem.waves, self.iterations, len(self.data))
+
+    @property
+    def noise(self) -> float:
+        """As a share of the data. It is more than the residual, because some of it was fitted."""
+        return self.residual / (1 - self.used) ** 0.5
+
+    def beats(self, other: "Answer") -> bool:
+        """Whether it explains the data far better, or as well with far weaker currents."""
+        mine, theirs = (answer.residual / (1 - answer.used) for answer in (self, other))
+        return mine < 0.5 * theirs or (mine < 1.5 * theirs and self.size < 0.4 * other.size)
+
+
+def _watched(steps: range) -> Iterable[int]:
+    return progress(steps, "iterations")
