@@ -3,7 +3,10 @@
 from .accumulators.box import BoxAccumulator
 from .accumulators.dipoles import DipoleAccumulator
 from .accumulators.yee import YeeBox
+from .analysis.gain import Calibration, gain
 from .analysis.metrics import Metrics, metrics
+from .analysis.polarisation import Polarisation, polarisation
+from .analysis.pulses import PulseMetrics, group_delay, pulse_metrics
 from .expansions.record import MultipoleRecord
 from .formats.files import load, read_scan, save
 from .model.answers import NearField, Pattern, Transient
@@ -20,21 +23,28 @@ __version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
     "BoxAccumulator",
+    "Calibration",
     "DipoleAccumulator",
     "Medium",
     "Metrics",
     "MultipoleRecord",
     "NearField",
     "Pattern",
+    "Polarisation",
     "Probe",
+    "PulseMetrics",
     "Radiator",
     "Scan",
     "TdnfError",
     "Transient",
     "Waveform",
     "YeeBox",
+    "gain",
+    "group_delay",
     "load",
     "metrics",
+    "polarisation",
+    "pulse_metrics",
     "read_scan",
     "save",
     "transform",

@@ -2,88 +2,129 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy import ndimage
 
 from ..model import checks
 from ..model.errors import warn
 from ..model.radiator import Radiator
 from ..numerics import harmonics
-from ..numerics.arrays import FloatArray
+from ..numerics.arrays import ComplexArray, FloatArray
+from .beam import Beam
+from .gain import Calibration
+from .polarisation import carried, from_components
+from .survey import ANGLE_TOLERANCE, Survey, intensity, tangents
 
-# The search grid has four points to the narrowest lobe, so it misses a peak's height by less than this.
-_RIVAL = 0.7
-_MOST_RIVALS = 12
-_ANGLE_TOLERANCE = 1e-6
+# A level more than 80 dB below the peak is taken for a null, where no figure exists.
+_NOTHING = 1e-8
+# Above this axial ratio a wave is nearer to linear than to circular.
+_LINEAR = 1 + math.sqrt(2)
+# Side lobes are looked for with at least so many points across the narrowest beamwidth.
+_PER_BEAMWIDTH = 5
 
 
 @dataclass(frozen=True)
 class Metrics:
-    """Peak directivity, and its direction in radians. Where several directions tie, it is one of them."""
+    """Angles are in radians. A figure that does not exist, or needs directions that are not valid, is None.
+
+    Where several directions tie for the peak, it is one of them. docs/analysis.md defines each figure.
+    """
 
     freq: float
     directivity_dbi: float
     peak_theta: float
     peak_phi: float
+    gain_dbi: float | None = None
+    beamwidth_e_plane: float | None = None
+    beamwidth_h_plane: float | None = None
+    beamwidth_xz: float | None = None
+    beamwidth_yz: float | None = None
+    beamwidth_xy: float | None = None
+    beamwidth_narrowest: float | None = None
+    beamwidth_widest: float | None = None
+    side_lobe_level_db: float | None = None
+    front_to_back_db: float | None = None
+    polarisation: str | None = None
+    axial_ratio_db: float | None = None
+    cross_polar_level_db: float | None = None
+    phase_center: tuple[float, float, float] | None = None
 
 
-def metrics(antenna: Radiator, freq: float) -> Metrics:
-    """The figures of `antenna` at one frequency. The peak is refined, not read off a grid."""
-    freq = checks.positive(freq, "freq")
-    antenna = checks.instance(antenna, Radiator, "antenna")
-    size = 2 * np.pi * min(freq, antenna.band[1]) / antenna.medium.speed * antenna.minimum_sphere[1]
-    count = 2 * max(harmonics.order_needed(size, 1e-2), 12)
-    spacing = np.pi / count
-    theta, phi = (np.arange(count) + 0.5) * spacing, np.arange(2 * count) * spacing
-    scale = antenna._directivity_scale(antenna._frequencies(freq)).item()
-    field, valid = antenna._pattern(np.array([freq]), theta, phi)
-    everywhere = (abs(field[0]) ** 2).sum(axis=-1)
-    masked = bool((everywhere * valid).any() and not valid.all())
-    grid = everywhere * valid[0] if masked else everywhere
-    tops = (grid == ndimage.maximum_filter(grid, 3, mode=("nearest", "wrap"))) & (grid > _RIVAL * grid.max())
-    rows, columns = np.nonzero(tops)
-    best = np.argsort(-grid[tops], kind="stable")[:_MOST_RIVALS]
-    height, peak_theta, peak_phi = max(
-        _climb(antenna, freq, masked, theta[rows[i]], phi[columns[i]], spacing) for i in best
-    )
-    if masked and everywhere.max() > 1.02 * height:
+def metrics(antenna: Radiator, freq: float, calibration: Calibration | None = None) -> Metrics:
+    """The figures of `antenna` at one frequency, refined and not read off a grid. Gain needs a `calibration`."""
+    freqs = checks.instance(antenna, Radiator, "antenna")._frequencies(checks.positive(freq, "freq"))
+    gain_scale = None
+    if calibration is not None:
+        gain_scale = (
+            checks.instance(calibration, Calibration, "calibration")._scale(freqs, antenna.medium).item()
+        )
+    scale = antenna._directivity_scale(freqs).item()
+    survey = Survey(antenna, freqs.item())
+    height, peak = survey.highest()
+    if survey.masked and survey.everywhere.max() > 1.02 * height:
         warn("this is the peak among the valid directions; others, which are not valid, show a higher one")
-    elif not valid.any() and antenna.valid(freq).item():
+    elif not survey.masked and antenna.valid(freqs).item():
         warn("no direction of this pattern is valid")
-    direction = np.array([[peak_theta], [peak_phi]])
-    x, y, z = harmonics.unit_vectors(*direction)[0, 0]
-    azimuth = math.atan2(y, x) % (2 * math.pi)
-    if 2 * math.pi - azimuth < 10 * _ANGLE_TOLERANCE:
-        azimuth = 0.0
-    return Metrics(freq, 10 * math.log10(height * scale), math.atan2(math.hypot(x, y), z), azimuth)
 
-
-def _intensity(
-    antenna: Radiator, freq: float, masked: bool, theta: FloatArray, phi: FloatArray
-) -> FloatArray:
-    """|F|²; if `masked`, zero where it is not valid."""
-    freqs = np.array([freq])
-    field, valid = (
-        antenna._pattern(freqs, theta, phi) if masked else (antenna._far_field(freqs, theta, phi), True)
+    beam = Beam(survey, peak, height)
+    figures: dict[str, Any] = {
+        f"beamwidth_{name}": beam.width_in_plane(*map("xyz".index, name)) for name in ("xz", "yz", "xy")
+    }
+    figures["beamwidth_narrowest"], figures["beamwidth_widest"] = narrowest, _ = beam.extremes
+    if narrowest and survey.spacing > narrowest / _PER_BEAMWIDTH:
+        survey = Survey(antenna, freqs.item(), max(narrowest / _PER_BEAMWIDTH, survey.spacing / 2.5))
+    if lobe := survey.side_lobe(peak, _NOTHING * height):
+        figures["side_lobe_level_db"] = _level(lobe[0] / height)
+    (front, back), (_, back_is_valid) = survey.toward(np.array([peak, -peak]))
+    if back_is_valid and (behind := _level(float(intensity(back)) / height)) is not None:
+        figures["front_to_back_db"] = 0.0 - behind
+    co = _add_polarisation(figures, survey, beam, peak, front) if len(front) == 3 else None
+    if gain_scale:
+        figures["gain_dbi"] = 10 * math.log10(height * gain_scale)
+        if gain_scale > 1.12 * scale:
+            warn(
+                "the gain is over 0.5 dB above the directivity; unless the antenna amplifies, check the calibration"
+            )
+    theta, phi = map(float, harmonics.angles_of(peak))
+    at_zero = abs(phi) < 10 * ANGLE_TOLERANCE or math.sin(theta) < 10 * ANGLE_TOLERANCE
+    return Metrics(
+        freqs.item(),
+        10 * math.log10(height * scale),
+        theta,
+        0.0 if at_zero else phi % (2 * math.pi),
+        phase_center=beam.phase_center(co),
+        **figures,
     )
-    return ((abs(field) ** 2).sum(axis=-1) * valid)[0]
 
 
-def _climb(
-    antenna: Radiator, freq: float, masked: bool, theta: float, phi: float, reach: float
-) -> tuple[float, float, float]:
-    """The top of the lobe at (θ, φ), by ever finer grids about the best point so far."""
-    offsets = np.linspace(-1, 1, 9)
-    height = 0.0
-    while reach > _ANGLE_TOLERANCE:
-        # Near a pole the same distance takes more φ; θ may pass through the pole.
-        thetas = theta + reach * offsets
-        phis = phi + min(reach / max(abs(math.sin(theta)), 1e-12), math.pi) * offsets
-        grid = _intensity(antenna, freq, masked, thetas, phis)
-        row, column = divmod(int(grid.argmax()), len(offsets))
-        climbing = grid.max() > height * (1 + 1e-7) and {row, column} & {0, len(offsets) - 1}
-        height, theta, phi = float(grid.max()), float(thetas[row]), float(phis[column])
-        if not climbing:
-            reach /= 3
-    return height, theta, phi
+def _add_polarisation(
+    figures: dict[str, Any], survey: Survey, beam: Beam, peak: FloatArray, field: ComplexArray
+) -> ComplexArray:
+    """Add the figures that rest on the polarisation at the peak, and return its co-polar unit vector."""
+    axes = tangents(peak[None])[:, 0]
+    wave = from_components(*(axes @ field)[:, None])
+    tilt, ratio = wave.tilt.item(), wave.axial_ratio.item()
+    major, minor = np.array([[math.cos(tilt), math.sin(tilt)], [-math.sin(tilt), math.cos(tilt)]]) @ axes
+    if ratio > _LINEAR:
+        co, cross = major + 0j, minor + 0j
+        figures["polarisation"] = "linear"
+        figures["beamwidth_e_plane"], figures["beamwidth_h_plane"] = map(beam.width_along, (major, minor))
+    else:
+        right = abs(wave.right.item()) > abs(wave.left.item())
+        co = (major + (-1j if right else 1j) * minor) / math.sqrt(2)
+        cross = co.conj()
+        figures["polarisation"] = f"{'right' if right else 'left'}-hand circular"
+    if ratio**-2 > _NOTHING:
+        figures["axial_ratio_db"] = 20 * math.log10(ratio)
+
+    def cross_polar(fields: ComplexArray, unit: FloatArray) -> FloatArray:
+        return abs((fields * carried(cross, peak, unit).conj()).sum(axis=-1)) ** 2 * (unit @ peak >= 0)
+
+    worst = survey.highest(cross_polar, survey.spacing / 100)[0]
+    figures["cross_polar_level_db"] = _level(worst / abs(field @ co.conj()) ** 2)
+    return co
+
+
+def _level(ratio: float) -> float | None:
+    return 10 * math.log10(ratio) if ratio > _NOTHING else None

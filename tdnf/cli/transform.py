@@ -8,6 +8,7 @@ from ..formats import files
 from ..model import waveguide
 from ..model.errors import TdnfError
 from ..model.probe import Probe
+from ..numerics.sampling_windows import WINDOWS
 from ..transforms import dispatch
 from . import currents, reading, rounded
 from .values import about, lengths
@@ -30,6 +31,14 @@ def add_arguments(command: ArgumentParser) -> None:
         type=lengths(2, 3),
         help="the antenna's width, height and z (default 0)",
     )
+    plane = command.add_argument_group("planes against frequency")
+    plane.add_argument(
+        "--taper", metavar="SHARE", type=float, help="fade out this share at each edge, such as 0.1"
+    )
+    plane.add_argument(
+        "--ellipsoid", metavar="A,B", type=lengths(2), help="the semi-axes that a wide mesh was planned for"
+    )
+    plane.add_argument("--window", choices=WINDOWS, help="for a wide mesh's interpolation")
     pulses = command.add_argument_group("pulses on a plane")
     pulses.add_argument(
         "--no-gate", action="store_true", help="leave the echo of the plane's edges in spectra"
@@ -52,6 +61,7 @@ def run(arguments: Namespace) -> None:
     options = {
         "probe": _probe(arguments),
         "aperture": arguments.aperture,
+        **{name: getattr(arguments, name) for name in ("taper", "ellipsoid", "window")},
         "gate": False if arguments.no_gate else None,
         "interpolation": arguments.interpolation,
         "probe_response": arguments.probe_response and files.read_response(arguments.probe_response),

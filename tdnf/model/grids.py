@@ -17,7 +17,9 @@ FEWEST_LINES = 4
 _MOST_GAPS = 0.1
 
 
-def even_lines(coordinates: FloatArray, name: str) -> tuple[IntArray, float, float]:
+def even_lines(
+    coordinates: FloatArray, name: str, rounding: float = ROUNDING
+) -> tuple[IntArray, float, float]:
     """Each coordinate's index among evenly spaced lines, and the first line's place and the spacing."""
     gaps = np.diff(np.unique(coordinates))
     gaps = gaps[gaps > 0.1 * gaps.max(initial=0)]
@@ -30,7 +32,7 @@ def even_lines(coordinates: FloatArray, name: str) -> tuple[IntArray, float, flo
     )
     step, low = np.polyfit(index, coordinates, 1) if index.any() else (1.0, np.inf)
     off = abs(coordinates - low - step * index)
-    if not off.max() <= ROUNDING * step:
+    if not off.max() <= rounding * step:
         raise TdnfError(
             f"the scan's positions are not evenly spaced in {name}, as at {coordinates[off.argmax()]:g}"
         )

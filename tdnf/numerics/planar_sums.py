@@ -76,3 +76,19 @@ def earliest(times: FloatArray, u: FloatArray, v: FloatArray, slowness: FloatArr
             least = min(least, times[i] - along_u * u[i] - along_v * v[i])
         result[d] = least
     return result
+
+
+@njit(cache=True, fastmath=True)
+def polarise(
+    sums: ComplexArray, matrix: FloatArray, lead: FloatArray, freq: float, scale: complex
+) -> ComplexArray:
+    """scale e^{jω lead} matrix (D, C, channels) @ sums (D, channels), (D, C)."""
+    field = np.zeros(matrix.shape[:2], np.complex128)
+    for d in range(len(matrix)):
+        angle = 2 * math.pi * freq * lead[d]
+        factor = scale * complex(math.cos(angle), math.sin(angle))
+        for c in range(matrix.shape[1]):
+            for k in range(matrix.shape[2]):
+                field[d, c] += matrix[d, c, k] * sums[d, k]
+            field[d, c] *= factor
+    return field

@@ -32,7 +32,8 @@ def quietly(scan: Scan, method: str = "auto", **options: Any) -> Radiator:
     if method not in ("auto", *METHODS):
         raise TdnfError(f"method must be one of auto, {', '.join(METHODS)}; not {method!r}")
     given = {name: value for name, value in options.items() if value is not None}
-    method = recognise(scan) if method == "auto" else method
+    if method == "auto" or (method == "planar" and "ellipsoid" in given):
+        method = "wide-mesh" if "ellipsoid" in given else recognise(scan)
     function = _function(scan, method)
     known = list(inspect.signature(function).parameters)[1:]
     for name in (name for name in given if name not in known):
@@ -52,6 +53,10 @@ def recognise(scan: Scan) -> str:
 
 
 def _function(scan: Scan, method: str) -> Callable[..., Radiator]:
+    if method == "wide-mesh":
+        return planar.of_wide_mesh
+    if method == "planar" and not scan.pulsed:
+        return planar.of_sweep
     if method in ("planar", "direct"):
         return partial(planar.of_pulses, method)
     modules: dict[str, Any] = {"cylindrical": cylindrical, "spherical": spherical, "currents": currents}

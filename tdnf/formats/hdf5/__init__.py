@@ -1,5 +1,7 @@
 """tdnf's own HDF5 files. docs/file-format.md gives the layout."""
 
+import importlib
+import pkgutil
 from pathlib import Path
 
 import h5py
@@ -7,9 +9,12 @@ import h5py
 from ...model.errors import TdnfError
 from ...model.radiator import Radiator
 from ...model.scan import Scan
-from . import currents, cylinders, kinds, nodes, pulsed_planes, scans, simulated, sweeps, tabulated  # noqa: F401 (each registers its kinds)
+from . import kinds, nodes
 
 VERSION = 1
+
+for _module in pkgutil.iter_modules(__path__):  # each registers its kinds
+    importlib.import_module(f".{_module.name}", __name__)
 
 
 def write(content: Radiator | Scan, path: Path) -> None:

@@ -1,0 +1,73 @@
+"""A pattern's Ludwig-3 and circular components, and its polarisation ellipse."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import checks
+from ..model.answers import Pattern
+from ..model.errors import TdnfError
+from ..numerics import harmonics
+from ..numerics.arrays import Array, ComplexArray, FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Polarisation:
+    """Each is (F, T, P). The hands are the IEEE's: right = (co + j cross) / √2.
+
+    `axial_ratio` is the ellipse's major axis over its minor: one if circular, and infinite if linear or zero.
+    `tilt` is the angle from the co-polar direction to the major axis, toward the cross-polar one.
+    """
+
+    co: ComplexArray
+    cross: ComplexArray
+    right: ComplexArray
+    left: ComplexArray
+    axial_ratio: FloatArray
+    tilt: FloatArray
+
+
+def polarisation(pattern: Pattern, co: str | float = "x", boresight: str = "+z") -> Polarisation:
+    """Ludwig's (1973) third definition about the axis `boresight`, where the co-polar direction is `co`.
+
+    `co` is an axis, or about ±z an angle from x. The cross-polar direction there is boresight × co.
+    """
+    checks.instance(pattern, Pattern, "pattern")
+    if pattern.field.shape[-1] != 2:
+        raise TdnfError("sound has no polarisation")
+    axis = _axis(boresight, "boresight")
+    angle = None if isinstance(co, str) else checks.angles(co, "co").item()
+    reference = _axis(str(co), "co") if angle is None else np.array([math.cos(angle), math.sin(angle), 0])
+    if abs(reference @ axis) > 1e-12:
+        raise TdnfError(f"the co-polar direction must lie across the boresight, {boresight}")
+    frames = harmonics.frames(
+        *(grid.ravel() for grid in np.meshgrid(pattern.theta, pattern.phi, indexing="ij"))
+    )
+    # Straight behind, the definition depends on the way there: take it along each direction's own meridian.
+    unit = frames[0] - 2e-6 * frames[1] * (frames[0] @ axis < -1 + 1e-12)[:, None]
+    along = (carried(reference, axis, unit / np.linalg.norm(unit, axis=1, keepdims=True)) * frames[1:]).sum(
+        axis=-1
+    )
+    cosine, sine = (along / np.hypot(*along)).reshape(2, *pattern.valid.shape[1:])
+    polar, azimuthal = np.moveaxis(pattern.field, -1, 0)
+    return from_components(cosine * polar + sine * azimuthal, cosine * azimuthal - sine * polar)
+
+
+def from_components(co: Array, cross: Array) -> Polarisation:
+    right, left = (co + 1j * cross) / math.sqrt(2), (co - 1j * cross) / math.sqrt(2)
+    minor = abs(abs(right) - abs(left))
+    ratio = np.divide(abs(right) + abs(left), minor, out=np.full(minor.shape, np.inf), where=minor > 0)
+    return Polarisation(co, cross, right, left, ratio, np.angle(right * left.conj()) / 2)
+
+
+def carried(vector: Array, axis: FloatArray, unit: FloatArray) -> Array:
+    """A vector across `axis`, carried along great circles to the directions (..., 3): Ludwig's third definition."""
+    middle = unit + axis
+    return vector - middle * (2 * (unit @ vector) / np.maximum((middle**2).sum(axis=-1), 1e-300))[..., None]
+
+
+def _axis(name: str, what: str) -> FloatArray:
+    if name not in [sign + letter for sign in ("", "+", "-") for letter in "xyz"]:
+        raise TdnfError(f"{what} must be an axis, such as y or -z, not {name!r:.20}")
+    return np.eye(3)["xyz".index(name[-1])] * (-1 if name[0] == "-" else 1)

@@ -1,0 +1,160 @@
+"""One frequency's pattern, looked over on a grid and then closely: where its peaks and lobes are."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import ndimage, sparse
+
+from ..model import checks
+from ..model.radiator import Radiator
+from ..numerics import harmonics
+from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
+
+#: From fields (D, 3), or (D, 1) for sound, and their directions (D, 3), to a level (D,).
+Measure = Callable[[ComplexArray, FloatArray], FloatArray]
+
+ANGLE_TOLERANCE = 1e-6
+# The grid misses a lobe's height by less than this, so lower ones cannot be the highest.
+_RIVAL = 0.4
+_MOST_RIVALS = 12
+# A lobe is one of its own if the way to the main lobe dips this far (1 dB) below it.
+_DIP = 0.8
+_AT_ONCE = 1 << 19
+
+
+def intensity(field: ComplexArray, _: FloatArray | None = None) -> FloatArray:
+    return (field.real**2 + field.imag**2).sum(axis=-1)
+
+
+def tangents(unit: FloatArray) -> FloatArray:
+    """θ̂ and φ̂, (2, D, 3)."""
+    return harmonics.frames(*harmonics.angles_of(unit))[1:]
+
+
+class Survey:
+    """The grid is `spacing` apart, and by default resolves whatever the antenna's size allows.
+
+    Only valid directions count, unless there are none.
+    """
+
+    def __init__(self, antenna: Radiator, freq: float, spacing: float | None = None) -> None:
+        self.antenna, self.freq = antenna, freq
+        if spacing is None:
+            size = 2 * np.pi * freq / antenna.medium.speed * antenna.minimum_sphere[1]
+            checks.fits((int(size) + 1,) * (antenna.dimensions - 1), 8 * 80, "the directions that resolve this pattern")
+            spacing = np.pi / (2 * max(harmonics.order_needed(size, 1e-2), 12))
+        count = math.ceil(np.pi / spacing - 1e-9)
+        self.spacing = np.pi / count
+        self._theta, self._phi = (np.arange(count) + 0.5) * self.spacing, np.arange(2 * count) * self.spacing
+        #: A result in two dimensions has the equator only.
+        self.flat = antenna.dimensions == 2
+        if self.flat:
+            self._theta = np.array([np.pi / 2])
+        rows = 1 + _AT_ONCE // count
+        self._bands = [slice(first, first + rows) for first in range(0, len(self._theta), rows)]
+        self._parts = [
+            antenna._pattern(np.array([freq]), self._theta[rows], self._phi) for rows in self._bands
+        ]
+        self.everywhere = np.concatenate([intensity(field[0]) for field, _ in self._parts])
+        self._valid = np.concatenate([valid[0] for _, valid in self._parts])
+        self.masked = bool(self.everywhere[self._valid].any())
+        if not self.masked:
+            self._valid[:] = True
+
+    def toward(self, unit: FloatArray) -> tuple[ComplexArray, BoolArray]:
+        """The Cartesian field (..., 3), or (..., 1) for sound, and its marks, toward directions (..., 3)."""
+        theta, phi = harmonics.angles_of(unit.reshape(-1, 3))
+        (field,), (valid,) = self.antenna._toward(np.array([self.freq]), theta, phi)
+        shape = unit.shape[:-1]
+        return _cartesian(field, harmonics.frames(theta, phi)).reshape(*shape, -1), (
+            valid | (not self.masked)
+        ).reshape(shape)
+
+    def highest(
+        self, measure: Measure = intensity, tolerance: float = ANGLE_TOLERANCE
+    ) -> tuple[float, FloatArray]:
+        """The measure's highest value, and its direction."""
+        grid = (self.everywhere if measure is intensity else self._measured(measure)) * self._valid
+        tops = np.argwhere(_tops(grid) & (grid >= _RIVAL * grid.max()))
+        best = np.argsort(-grid[tuple(tops.T)], kind="stable")[:_MOST_RIVALS]
+        return self._best_of(self._directions(tops[best]), measure, tolerance)
+
+    def side_lobe(self, peak: FloatArray, floor: float) -> tuple[float, FloatArray] | None:
+        """The highest lobe above `floor` that is not the main one, at `peak`, and its direction."""
+        grid, (theta, phi) = self.everywhere, harmonics.angles_of(peak)
+        main = (
+            min(int(theta / self.spacing), len(grid) - 1),
+            int(np.rint(phi / self.spacing)) % len(self._phi),
+        )
+        tops = np.argwhere(_tops(grid) & self._valid & (grid > floor))
+        tops = tops[np.argsort(-grid[tuple(tops.T)], kind="stable")]
+        while len(tops):
+            height = grid[tuple(tops[0])]
+            apart = ~_joined(grid > _DIP * min(height, grid[main]), main)[tuple(tops.T)]
+            if apart[0]:
+                rivals = tops[apart & (grid[tuple(tops.T)] >= _RIVAL * height)][:_MOST_RIVALS]
+                return self._best_of(self._directions(rivals), intensity, self.spacing / 100, moves=0)
+            tops = tops[apart]
+        return None
+
+    def _directions(self, nodes: np.ndarray) -> FloatArray:
+        return harmonics.frames(self._theta[nodes[:, 0]], self._phi[nodes[:, 1]])[0]
+
+    def _measured(self, measure: Measure) -> FloatArray:
+        grid = np.zeros(self._valid.shape)
+        for band, (field, _) in zip(self._bands, self._parts, strict=True):
+            rows, columns = np.nonzero(self._valid[band])
+            frames = harmonics.frames(self._theta[band][rows], self._phi[columns])
+            grid[band][rows, columns] = measure(_cartesian(field[0, rows, columns], frames), frames[0])
+        return grid
+
+    def _best_of(
+        self, unit: FloatArray, measure: Measure, tolerance: float, moves: int = 30
+    ) -> tuple[float, FloatArray]:
+        rough = self.spacing / 30
+        heights, unit = self._climb(unit, measure, self.spacing, rough, moves)
+        best = [int(heights.argmax())]
+        heights, unit = self._climb(unit[best], measure, rough, min(tolerance, rough / 2), moves)
+        return float(heights[0]), unit[0]
+
+    def _climb(
+        self, unit: FloatArray, measure: Measure, reach: float, tolerance: float, moves: int
+    ) -> tuple[FloatArray, FloatArray]:
+        """The tops of the lobes at `unit`, by ever finer patches, which may move on `moves` times at one size."""
+        patch = (np.indices((7, 7)).reshape(2, -1).T - 3) / 3
+        patch = patch[patch[:, 0] == 0] if self.flat else patch
+        heights, each = np.zeros(len(unit)), np.arange(len(unit))
+        while reach > tolerance:
+            around = unit[:, None] + reach * np.einsum("pc,cdi->dpi", patch, tangents(unit))
+            around /= np.linalg.norm(around, axis=-1, keepdims=True)
+            field, valid = self.toward(around)
+            levels = (
+                measure(field.reshape(valid.size, -1), around.reshape(-1, 3)).reshape(valid.shape) * valid
+            )
+            best = levels.argmax(axis=1)
+            rising = (levels[each, best] > heights * (1 + 1e-7)) & (abs(patch[best]).max(axis=1) == 1)
+            heights, unit = levels[each, best], around[each, best]
+            reach, moves = (reach, moves - 1) if rising.any() and moves else (reach / 3, moves)
+        return heights, unit
+
+
+def _cartesian(field: ComplexArray, frames: FloatArray) -> ComplexArray:
+    return field if field.shape[1] == 1 else field[:, :1] * frames[1] + field[:, 1:] * frames[2]
+
+
+def _tops(grid: FloatArray) -> BoolArray:
+    return grid == ndimage.maximum_filter(grid, 3, mode=("nearest", "wrap"))
+
+
+def _joined(region: BoolArray, node: tuple[int, int]) -> BoolArray:
+    """The part of a region that holds the node, joined round the seam and over the poles."""
+    labels, count = ndimage.label(region, np.ones((3, 3)))
+    poles = labels[[0, -1]]
+    links = np.array(
+        [np.r_[labels[:, 0], poles.ravel()], np.r_[labels[:, -1], np.roll(poles, len(region), 1).ravel()]]
+    )
+    links = links[:, links.all(axis=0)]
+    graph = sparse.csr_matrix((np.ones(links.shape[1]), tuple(links)), (count + 1, count + 1))
+    parts = sparse.csgraph.connected_components(graph, directed=False)[1]
+    return (parts == parts[labels[node]])[labels]

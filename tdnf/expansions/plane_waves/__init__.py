@@ -1,0 +1,1 @@
+"""Plane waves: what a planar scan against frequency yields."""

@@ -1,0 +1,178 @@
+"""The far field of a regular planar scan against frequency, exact in any direction."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...model import checks, sweeps
+from ...model.errors import TdnfError, warn
+from ...model.probe import Probe
+from ...model.progress import progress
+from ...model.radiator import Radiator
+from ...model.scan import Scan
+from ...numerics import harmonics
+from ...numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
+from ...numerics.planar_sums import polarise
+from . import propagation
+from .correction import Correction
+from .sight import Sight
+
+# Directions are worked on so many at a time, which bounds the memory beside the answer.
+_AT_ONCE = 1 << 19
+
+
+class PlaneWaves(Radiator):
+    """`values` holds one array (F, U, V) for each of the plane's channels.
+
+    `taper` is the share of the width and of the height, at each edge, over which they fade out.
+    """
+
+    coverage = "the half space in front of the plane"
+    frequencies: FloatArray
+
+    def __init__(
+        self,
+        frequencies: FloatArray,
+        values: Sequence[Array],
+        sight: Sight,
+        probe: Probe,
+        taper: float,
+        notes: Sequence[str],
+    ) -> None:
+        self.frequencies, self.values, self.sight, self._plane = (
+            frequencies,
+            tuple(values),
+            sight,
+            sight.plane,
+        )
+        self.probe, self.taper, self.notes = probe, taper, tuple(notes)
+        self.medium, self.normal = sight.plane.medium, sight.plane.normal
+
+    @property
+    def description(self) -> str:
+        rows, columns = self._plane.shape
+        return (
+            f"{rows} × {columns} samples on a plane facing {self._plane.facing}, {sweeps.described(self.frequencies)}, "
+            f"with {self.probe.description}, valid to {math.degrees(self.valid_angle):.0f}°"
+        )
+
+    @property
+    def valid_angle(self) -> float:
+        """Within this angle of the plane's normal, the plane catches the rays from all of the antenna."""
+        return self.sight.angle
+
+    @property
+    def minimum_sphere(self) -> tuple[FloatArray, float]:
+        """That of the plane's equivalent currents."""
+        return self._plane.center, self._plane.radius
+
+    def on_plane(self, level: float, freqs: ArrayLike | None = None) -> Scan:
+        """The field on the scan's grid, moved to another z (or x or y), such as the aperture's.
+
+        It holds the waves that travel, so it shows no detail finer than half a wavelength.
+        """
+        plane, held = self._plane, self.frequencies if freqs is None else np.unique(self._frequencies(freqs))
+        points = plane.center + plane.offsets().reshape(2, -1).T @ np.eye(3)[plane.axes]
+        points[:, "xyz".index(plane.facing[1])] = checks.number(level, "level")
+        names = ("p",) if plane.channels == ("p",) else ("ex", "ey", "ez")
+        checks.fits((len(names), len(points), len(held)), 16, "the field on the plane")
+        fields = np.array([self._fields(freq, points, False) for freq in progress(held, "propagating")]).T
+        return Scan(
+            points,
+            freqs=held,
+            medium=self.medium,
+            facing=plane.facing,
+            **dict(zip(names, fields, strict=True)),
+        )
+
+    def _valid(self, freqs: FloatArray) -> BoolArray:
+        return freqs * self._plane.spacing.max() <= self.medium.speed
+
+    def _pattern(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        return self._grid_from_pairs(freqs, theta, phi)
+
+    def _toward(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        plane = self._plane
+        field = np.zeros((len(freqs), len(theta), 1 if plane.channels == ("p",) else 2), np.complex128)
+        valid = np.zeros(field.shape[:2], bool)
+        for first in range(0, len(theta), _AT_ONCE):
+            part = slice(first, first + _AT_ONCE)
+            unit = harmonics.frames(theta[part], phi[part])[0]
+            forward = unit @ plane.normal > -1e-12
+            if not forward.any():
+                continue
+            index, unit = part if forward.all() else first + np.flatnonzero(forward), unit[forward]
+            matrix, lead = (
+                plane.polarisation(theta[index], phi[index]),
+                unit @ plane.center / self.medium.speed,
+            )
+            seen, (held, alone) = self.sight.directions(unit), self._sampled_up_to(unit)
+            correction = None if self.probe.ideal else Correction(plane, self.probe, theta[index], phi[index])
+            for i, freq in enumerate(progress(freqs, "far field")):
+                far = polarise(self._sums(freq, unit), matrix, lead, freq, 2j * np.pi * freq * plane.weight)
+                far[freq > held] = 0
+                valid[i, index] = seen & (freq <= alone)
+                if correction:
+                    far, sees = correction(freq, far)
+                    valid[i, index] &= sees
+                field[i, index] = far
+        return field, valid
+
+    def _sums(self, freq: float, unit: FloatArray) -> ComplexArray:
+        """Σ V e^{jk·r} over the nodes, from the plane's centre, (D, channels)."""
+        row = sweeps.nearest(self.frequencies, np.array([freq]))[0]
+        grids = np.array([values[row] for values in self.values], np.complex128)
+        if self.taper:
+            grids *= self._window
+        return self._plane.sum_toward(grids, freq, unit)
+
+    @cached_property
+    def _window(self) -> FloatArray:
+        inward = [0.5 - abs(np.linspace(-0.5, 0.5, n)) for n in self._plane.shape]
+        return np.outer(*(np.sin(np.pi / 2 * np.minimum(x / self.taper, 1)) ** 2 for x in inward))
+
+    def _sampled_up_to(self, unit: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """For each direction, the frequencies above which it is only another's alias, and has an alias itself."""
+        along, limit = abs(unit[:, self._plane.axes]), self.medium.speed / self._plane.spacing * (1 + 1e-3)
+        alias = along + np.sqrt(np.maximum(1 - along[:, ::-1] ** 2, 0))
+        return (limit / np.maximum(2 * along, 1e-12)).min(axis=1), (limit / np.maximum(alias, 1e-12)).min(
+            axis=1
+        )
+
+    def _near_field(
+        self, freqs: FloatArray, points: FloatArray
+    ) -> tuple[ComplexArray, ComplexArray, BoolArray]:
+        behind = (self._plane.center - points) @ self._plane.normal
+        if behind.max() > self.sight.depth + self._plane.radius:
+            raise TdnfError(f"the point {checks.shown(points[behind.argmax()])} lies far behind the antenna")
+        fields = np.array([self._fields(freq, points, True) for freq in freqs])
+        valid = np.array([self.sight.points(points, 2 * self.medium.speed / freq) for freq in freqs])
+        valid &= (2 * freqs * self._plane.spacing.max() <= 1.001 * self.medium.speed)[:, None]
+        if not valid.all():
+            warn(
+                f"{(~valid).sum()} of {valid.size} near fields are not valid, being within two wavelengths of the "
+                "antenna, out of the scan's sight, or undersampled; they are marked in .valid"
+            )
+        return fields[..., :-3], fields[..., -3:], valid
+
+    def _fields(self, freq: float, points: FloatArray, magnetic: bool) -> ComplexArray:
+        """E (N, 3), and then H if asked for; or for sound the pressure, and then the velocity."""
+        wavenumber = 2 * np.pi * freq / self.medium.speed
+        theta, phi, solid = propagation.directions(self._plane, wavenumber, points)
+        far = (
+            self._toward(np.array([freq]), theta, phi)[0][0]
+            * (-1j * wavenumber / (2 * np.pi) * solid)[:, None]
+        )
+        unit, *tangents = harmonics.frames(theta, phi)
+        waves = far if far.shape[1] == 1 else np.einsum("dc,cdi->di", far, tangents)
+        if magnetic:
+            other = unit * waves if far.shape[1] == 1 else np.cross(unit, waves)
+            waves = np.concatenate([waves, other / self.medium.impedance], axis=1)
+        return propagation.sum_waves(waves, wavenumber * unit, points)

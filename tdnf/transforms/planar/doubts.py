@@ -1,0 +1,65 @@
+"""The warnings that a range engineer would give about a planar scan."""
+
+import math
+
+import numpy as np
+from scipy import ndimage
+
+from ...expansions.plane_waves.sight import Sight
+from ...model.errors import decibels
+from .focus import Beam
+from .samples import Samples
+
+_EDGE = 10 ** (-30 / 20)
+# A collimated beam close to its aperture has almost no spreading, so only a clear convergence counts.
+_CONVERGING = -0.02
+
+
+def about(samples: Samples, beam: Beam, sight: Sight, antenna_given: bool) -> list[str]:
+    notes = [*_sampling(samples, sight, antenna_given), *_edge(samples)]
+    if beam.spreading < _CONVERGING:
+        notes.append(
+            "the beam widens instead of narrowing when carried back toward the antenna: unless the antenna is "
+            "focused, the phases follow the opposite time convention, e^{-iωt}, and need --conjugate"
+        )
+    if antenna_given and not sight.angle:
+        notes.append(
+            "the antenna reaches beyond the scanned area, so the plane's normal is not a valid direction"
+        )
+    return notes
+
+
+def _sampling(samples: Samples, sight: Sight, antenna_given: bool) -> list[str]:
+    plane, top = samples.plane, samples.freqs[-1]
+    spacing = plane.spacing.max() * top / plane.medium.speed
+    depth = sight.depth * top / plane.medium.speed
+    if spacing > 0.5005:
+        cone = (
+            f"only within {math.degrees(math.asin(1 / spacing - 1)):.0f}° of the normal"
+            if spacing < 1
+            else "nowhere"
+        )
+        return [
+            f"the scan is undersampled above {top / (2 * spacing):.4g}: at {top:.4g} its spacing is {spacing:.3g} "
+            f"wavelengths, more than half of one, and the pattern is free of aliases {cone}"
+        ]
+    # Joy and Paris (1972): closer than this, waves that do not travel are strong enough to alias.
+    if antenna_given and 0 < depth < 1 and spacing > (needed := 0.5 / math.hypot(1, 1 / depth)):
+        return [
+            f"the scan may be undersampled: only {depth:.2g} wavelengths from the antenna, it needs a spacing of "
+            f"{needed:.2g} wavelengths, and has {spacing:.2g}"
+        ]
+    return []
+
+
+def _edge(samples: Samples) -> list[str]:
+    area = samples.area if samples.area.all() else ndimage.binary_fill_holes(samples.area)
+    levels = samples.largest(*np.nonzero(area & ~ndimage.binary_erosion(area)))
+    levels = np.minimum(levels / np.where(samples.peaks > 0, samples.peaks, np.inf), 1)
+    if levels.max() <= _EDGE:
+        return []
+    where = f" at {samples.freqs[levels.argmax()]:.4g}" if len(levels) > 1 else ""
+    return [
+        f"the field at the scan's edge is only {decibels(1 / levels.max())} down{where}, less than 30 dB, so "
+        "truncation leaves ripple in the pattern; scan a larger plane, or a closer one"
+    ]

@@ -1,0 +1,85 @@
+"""A planar scan's values on a full, regular grid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...expansions.plane.geometry import Plane
+from ...model.errors import TdnfError, decibels
+from ...model.grids import GridFill
+from ...model.scan import Scan
+from ...numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
+
+# A large plane's peak is looked for among about so many of its nodes.
+_SURVEYED = 30_000
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    plane: Plane
+    freqs: FloatArray
+    #: One array (F, U, V) for each of the plane's channels.
+    values: tuple[Array, ...]
+    notes: tuple[str, ...]
+    #: The antenna's outline and its depth behind the plane, if the sampling tells them.
+    antenna: tuple[FloatArray, float] | None = None
+
+    def largest(self, *index: Array | slice) -> FloatArray:
+        """The strongest field (F,) among those nodes."""
+        squares = np.sum(
+            [abs(values[:, *index].astype(np.complex128)) ** 2 for values in self.values], axis=0
+        )
+        return np.sqrt(squares.reshape(len(squares), -1).max(axis=1))
+
+    @cached_property
+    def peaks(self) -> FloatArray:
+        thinned = slice(None, None, 1 + int(np.sqrt(self.values[0][0].size / _SURVEYED)))
+        return self.largest(thinned, thinned)
+
+    @cached_property
+    def typical(self) -> tuple[Plane, float, ComplexArray]:
+        """The plane, and the highest strong frequency that is well sampled, with its values (channels, U, V)."""
+        if not self.peaks.any():
+            raise TdnfError("the scan's values are zero everywhere")
+        strong = self.peaks > 0.1 * self.peaks.max()
+        sampled = strong & (2 * self.freqs * self.plane.spacing.max() <= self.plane.medium.speed)
+        row = np.flatnonzero(sampled)[-1] if sampled.any() else strong.argmax()
+        return (
+            self.plane,
+            float(self.freqs[row]),
+            np.array([values[row] for values in self.values], np.complex128),
+        )
+
+    @cached_property
+    def area(self) -> BoolArray:
+        """The nodes that were measured. Zeros that pad a scan were not."""
+        return self.typical[2].any(axis=0)
+
+
+def regular(scan: Scan, plane: Plane, fill: GridFill) -> Samples:
+    values = tuple(fill(phasors(scan, channel)) for channel in plane.channels)
+    return Samples(
+        plane, scan.freqs, values, (*scan.notes, *fill.notes, *disagreement(scan, plane.channels, fill))
+    )
+
+
+def phasors(scan: Scan, channel: str) -> Array:
+    """(F, N), without a copy if none is needed."""
+    return (
+        scan.spectrum(channel, scan.freqs)
+        if scan.derivative
+        else np.ascontiguousarray(scan.channels[channel].T)
+    )
+
+
+def disagreement(scan: Scan, channels: tuple[str, ...], fill: GridFill) -> list[str]:
+    if fill.visits.max() < 2:
+        return []
+    middle = [scan.channels[name][:, len(scan.freqs) // 2] for name in channels]
+    share = 2 * max(map(fill.scatter, middle)) / (np.max(np.abs(middle)) or 1)
+    return (
+        [f"its repeats differ by up to {decibels(share)} of the peak, so the setup drifted"]
+        if share > 0.01
+        else []
+    )
