@@ -15,7 +15,7 @@ class PerUnit(Radiator):
     def __init__(self, record: Radiator, reference: Waveform) -> None:
         self.record, self.reference = record, reference
         self.medium, self.notes, self.coverage = record.medium, record.notes, record.coverage
-        self.normal = record.normal
+        self.normal, self.frequencies, self.dimensions = record.normal, record.frequencies, record.dimensions
 
     @property
     def description(self) -> str:

@@ -1,5 +1,6 @@
 """The one kind of answer that every monitor, transform and far-field file yields."""
 
+import numbers
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -32,9 +33,38 @@ class Radiator(ABC):
     normal: FloatArray | None = None
     #: The only frequencies that it holds, in rising order; None if it answers anywhere in its band.
     frequencies: FloatArray | None = None
+    #: 2 for a field that does not vary along z. It answers at θ = π/2 only, where E → F e^{-jkρ} / √ρ; its power
+    #: is per unit length, and its directivity is against a line that radiates evenly.
+    dimensions: int = 3
+
+    # So that a NumPy number times a radiator is a radiator.
+    __array_ufunc__ = None
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {'; '.join((self.description, *self.notes))}>"
+
+    def __add__(self, other: "Radiator") -> "Radiator":
+        return self._plus(other) if isinstance(other, Radiator) else NotImplemented
+
+    def __radd__(self, other: int) -> "Radiator":
+        """`sum` begins with zero."""
+        return self if isinstance(other, int) and other == 0 else NotImplemented
+
+    def __sub__(self, other: "Radiator") -> "Radiator":
+        return self + -other if isinstance(other, Radiator) else NotImplemented
+
+    def __neg__(self) -> "Radiator":
+        return self * -1
+
+    def __mul__(self, factor: complex) -> "Radiator":
+        if not isinstance(factor, numbers.Complex):
+            return NotImplemented
+        return self._times(complex(checks.complexes(factor, "the factor")))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: complex) -> "Radiator":
+        return self * (1 / divisor) if isinstance(divisor, numbers.Complex) else NotImplemented
 
     @property
     @abstractmethod
@@ -100,6 +130,17 @@ class Radiator(ABC):
             raise TdnfError(f"time_step {step:g} is below the limit of a billionth of the shortest period")
         return self._transient(checks.angles(theta, "theta"), checks.angles(phi, "phi"), step)
 
+    def _plus(self, other: "Radiator") -> "Radiator":
+        """Override this and `_times` where the outcome can keep the representation."""
+        from .combination import Combination
+
+        return Combination([(1, self), (1, other)])
+
+    def _times(self, factor: complex) -> "Radiator":
+        from .combination import Combination
+
+        return Combination([(factor, self)])
+
     def _frequencies(self, freqs: ArrayLike) -> FloatArray:
         freqs = checks.axis(freqs, "freqs")
         low, high = self.band
@@ -121,7 +162,7 @@ class Radiator(ABC):
             raise TdnfError(
                 f"nothing is radiated at frequency {freqs[power == 0][0]:g}, so there is no directivity"
             )
-        return 2 * np.pi / (self.medium.impedance * power)
+        return (self.dimensions - 1) * np.pi / (self.medium.impedance * power)
 
     def _pattern(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
