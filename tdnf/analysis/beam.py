@@ -66,7 +66,11 @@ class Beam:
         wave = field[..., 0] if co is None else (field * carried(co, self._peak, unit).conj()).sum(axis=-1)
         wave = wave * np.exp(-1j * wavenumber * unit @ origin)
         phase = np.unwrap(np.angle(wave / wave[0, 0]), axis=1).ravel()
-        weight = (abs(wave) * np.sqrt(np.sin(angles) ** (antenna.dimensions - 2) * reaches[:, None]) * np.cumprod(valid, axis=1)).ravel()
+        weight = (
+            abs(wave)
+            * np.sqrt(np.sin(angles) ** (antenna.dimensions - 2) * reaches[:, None])
+            * np.cumprod(valid, axis=1)
+        ).ravel()
         terms = np.column_stack([np.ones(len(phase)), unit.reshape(-1, 3) - self._peak])
         fit, misfit, rank, _ = np.linalg.lstsq(terms * weight[:, None], phase * weight, rcond=1e-9)
         if rank <= antenna.dimensions or misfit.sum() > _WORST_FIT**2 * (weight @ weight):

@@ -94,7 +94,9 @@ def _curve(value: Any, name: str, complex_: bool = False) -> _Curve:
     """A figure against frequency. Of complex ones only the size counts."""
     paired = isinstance(value, tuple | list) and len(value) == 2
     given = value[1] if paired else value
-    values: FloatArray = np.atleast_1d(abs(checks.complexes(given, name)) if complex_ else checks.reals(given, name))
+    values: FloatArray = np.atleast_1d(
+        abs(checks.complexes(given, name)) if complex_ else checks.reals(given, name)
+    )
     if not paired and values.size == 1:
         return lambda freqs: np.full(len(freqs), values.item())
     if not paired or (held := checks.axis(value[0], f"{name}'s frequencies")).shape != values.shape:

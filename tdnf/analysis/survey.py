@@ -42,7 +42,11 @@ class Survey:
         self.antenna, self.freq = antenna, freq
         if spacing is None:
             size = 2 * np.pi * freq / antenna.medium.speed * antenna.minimum_sphere[1]
-            checks.fits((int(size) + 1,) * (antenna.dimensions - 1), 8 * 80, "the directions that resolve this pattern")
+            checks.fits(
+                (int(size) + 1,) * (antenna.dimensions - 1),
+                8 * 80,
+                "the directions that resolve this pattern",
+            )
             spacing = np.pi / (2 * max(harmonics.order_needed(size, 1e-2), 12))
         count = math.ceil(np.pi / spacing - 1e-9)
         self.spacing = np.pi / count
