@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .arrays import ComplexArray
+from .arrays import Array, ComplexArray
 
 
 class Operator(Protocol):
@@ -18,6 +18,19 @@ class Operator(Protocol):
 
     def forward(self, x: ComplexArray, /) -> ComplexArray: ...
     def adjoint(self, y: ComplexArray, /) -> ComplexArray: ...
+
+
+class Weighted:
+    """A matrix whose columns are scaled, so that the solution of least norm favours the heavy ones."""
+
+    def __init__(self, operator: Operator, weights: Array) -> None:
+        self.operator, self.weights = operator, weights
+
+    def forward(self, x: ComplexArray) -> ComplexArray:
+        return self.operator.forward(self.weights * x)
+
+    def adjoint(self, y: ComplexArray) -> ComplexArray:
+        return self.weights * self.operator.adjoint(y)
 
 
 @dataclass(frozen=True, eq=False)

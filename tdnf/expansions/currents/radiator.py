@@ -11,7 +11,7 @@ from ...model.medium import Medium
 from ...model.radiator import Radiator
 from ...numerics import harmonics, rooftops
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
-from .solution import Solution
+from .solution import Solution, marked
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +117,7 @@ class EquivalentCurrents(Radiator):
             for i, (solution, k) in enumerate(self._at(freqs)):
                 vectors = rooftops.far_field(solution.sheets, solution.coefficients[None], unit)[0]
                 field[i, part] = np.einsum("cdi,di->dc", frames[1:], vectors) * (ahead / k)[:, None]
-                valid[i, part] = solution.trusts(unit) & ahead
+                valid[i, part] = marked(solution.trusted, unit) & ahead
         return field, valid
 
     def _near_field(

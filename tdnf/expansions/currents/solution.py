@@ -13,11 +13,18 @@ from ...numerics.rooftops import Sheet
 TOLERANCE = 0.03
 
 
+def marked(marks: BoolArray, unit: FloatArray) -> BoolArray:
+    """The nearest of the marks (T, P), on a grid of θ from pole to pole and of φ from zero round the circle."""
+    (theta, phi), (rings, points) = harmonics.angles_of(unit), marks.shape
+    row, column = np.rint([theta / np.pi * (rings - 1), phi / (2 * np.pi) * points]).astype(int)
+    return marks[row, column % points]
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """`coefficients` of the rooftops on all the `sheets`: one for a plane, or six for a box, the front first.
 
-    trusted: (T, P), on a grid of θ from pole to pole and of φ from zero round the circle.
+    trusted: the marks of the far field, for `marked`.
     misses: (K, size), what the same fit left out of trial currents. Their field is the likely error.
     peaks: the largest k |F|, and the largest sample.
     """
@@ -41,14 +48,6 @@ class Solution:
             sheet.corner + end * (sheet.shape @ sheet.edges) for sheet in self.sheets for end in (0, 1)
         ]
         return np.array([np.min(corners, axis=0), np.max(corners, axis=0)])
-
-    def trusts(self, unit: FloatArray) -> BoolArray:
-        theta, phi = harmonics.angles_of(unit)
-        rings, points = self.trusted.shape
-        return self.trusted[
-            np.rint(theta / np.pi * (rings - 1)).astype(int),
-            np.rint(phi / (2 * np.pi) * points).astype(int) % points,
-        ]
 
     def near_field(self, points: FloatArray) -> tuple[ComplexArray, BoolArray]:
         """E and Z H (P, 6), and their marks."""

@@ -110,19 +110,6 @@ class Toeplitz:
         return self.convolution.adjoint(self._fields).take(self._columns)
 
 
-class Weighted:
-    """A matrix whose columns are scaled, so that the solution of least norm favours the heavy ones."""
-
-    def __init__(self, operator: Operator, weights: FloatArray) -> None:
-        self.operator, self.weights = operator, weights
-
-    def forward(self, x: ComplexArray) -> ComplexArray:
-        return self.operator.forward(self.weights * x)
-
-    def adjoint(self, y: ComplexArray) -> ComplexArray:
-        return self.weights * self.operator.adjoint(y)
-
-
 def fitted_cell(grid: Grid, cell: FloatArray) -> FloatArray:
     """The largest cell, hardly above `cell`, that is a whole multiple or fraction of the scan's step."""
     ratio = 1.1 * cell / grid.steps

@@ -53,7 +53,7 @@ class Problem:
     ) -> "Answer":
         weights = self.weights if weights is None else weights
         fit = least_squares.solve(
-            operators.Weighted(self.operator, weights),
+            least_squares.Weighted(self.operator, weights),
             data,
             waves=self.waves,
             floor=max(floor, 1e-6 if self.small else 1e-4),

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
-from ...expansions.currents.solution import TOLERANCE, Solution
+from ...expansions.currents.solution import TOLERANCE, Solution, marked
 from ...numerics import harmonics, power_rings, rooftops
-from ...numerics.arrays import ComplexArray, FloatArray, batches
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
 from ...numerics.rooftops import Sheet
 from .problem import Answer
 from .surfaces import WAVELENGTH
@@ -33,9 +33,10 @@ def assess(answer: Answer, rivals: Sequence[Answer] = (), sound: bool = True) ->
         )
         misses.append(trial - problem.solve(data + noise).x)
     coefficients, missed = problem.coefficients(answer.x), problem.coefficients(np.array(misses))
-    peak = _peak(problem.sheets, coefficients)
     error, level = (_blurred(_intensity(problem.sheets, x)) for x in (missed, problem.coefficients(trials)))
-    trusted = (error < (TOLERANCE * peak) ** 2) & (error < _UNSEEN**2 * level) & sound
+    seen = (error < _UNSEEN**2 * level) & sound
+    peak = _peak(problem.sheets, coefficients, seen)
+    trusted = seen & (error < (TOLERANCE * peak) ** 2)
     own = _far(problem.sheets, coefficients)
     for rival in rivals:
         other = _far(rival.problem.sheets, rival.problem.coefficients(rival.x))
@@ -78,9 +79,10 @@ def _blurred(grid: FloatArray) -> FloatArray:
     return ndimage.gaussian_filter1d(np.array(rings), 1, axis=0, mode="mirror")
 
 
-def _peak(sheets: Sequence[Sheet], coefficients: ComplexArray) -> float:
-    """The largest k |F|, among directions about a beamwidth apart."""
+def _peak(sheets: Sequence[Sheet], coefficients: ComplexArray, seen: BoolArray) -> float:
+    """The largest k |F|, among directions that are `seen`, about a beamwidth apart."""
     size = max(float(np.linalg.norm(sheet.shape @ sheet.edges)) for sheet in sheets) / 2
     unit = harmonics.frames(*power_rings.directions(size / 2 + 10, None)[:2])[0]
+    unit = unit[marked(seen, unit)]
     parts = (rooftops.far_field(sheets, coefficients[None], unit[part]) for part in batches(len(unit), 32))
-    return max(float(np.linalg.norm(part, axis=-1).max()) for part in parts)
+    return max((float(np.linalg.norm(part, axis=-1).max()) for part in parts), default=0.0)
