@@ -17,6 +17,7 @@ from .model.radiator import Radiator
 from .model.scan import Scan
 from .model.waveform import Waveform
 from .transforms.dispatch import transform
+from .transforms.plans import Plan, plan
 
 __version__ = "0.1.0"
 
@@ -30,6 +31,7 @@ __all__ = [
     "MultipoleRecord",
     "NearField",
     "Pattern",
+    "Plan",
     "Polarisation",
     "Probe",
     "PulseMetrics",
@@ -43,6 +45,7 @@ __all__ = [
     "group_delay",
     "load",
     "metrics",
+    "plan",
     "polarisation",
     "pulse_metrics",
     "read_scan",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import tdnf
 
-from . import multipoles, planar, planar_meep, waveguide
+from . import multipoles, planar, planar_meep, planar_sweeps, waveguide, wide_mesh
 from .report import report
 
 CASES = {
@@ -16,6 +16,8 @@ CASES = {
     "planar": planar.figures,
     "plane-in-meep": lambda _: planar_meep.figures(),
     "waveguide": waveguide.figures,
+    "planar-sweeps": planar_sweeps.figures,
+    "wide-mesh": wide_mesh.figures,
 }
 
 parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)

@@ -65,7 +65,7 @@ class Scan:
         **channels: ArrayLike,
     ) -> None:
         self.coordinates, self.system = checks.points(positions, "positions"), system
-        self.positions = _cartesian(self.coordinates, system)
+        self.positions = cartesian(self.coordinates, system)
         count = len(self.positions)
         if (time is None) == (freqs is None):
             raise TdnfError("a scan needs either time or freqs")
@@ -225,7 +225,7 @@ class Scan:
         return f"<Scan: {', '.join(self.channels)} at {len(self.positions)} positions, {axis}>"
 
 
-def _cartesian(coordinates: FloatArray, system: str) -> FloatArray:
+def cartesian(coordinates: FloatArray, system: str) -> FloatArray:
     if system not in SYSTEMS:
         raise TdnfError(f"system must be one of {', '.join(SYSTEMS)}, not {system!r}")
     if system == "cartesian":

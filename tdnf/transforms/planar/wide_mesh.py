@@ -21,8 +21,8 @@ ENLARGEMENT = 1.2
 # A position may miss its line by this share of the gap to the next, as a scanner's log rounds it.
 _ROUNDING = 0.05
 _RETAINED = 8
-# The outermost lines that can exist are so far apart that they only serve as guards.
-_GUARDS = 1.5
+#: So many lines beyond a plane help to interpolate at its edge, if they exist.
+GUARD_LINES = 6
 
 
 def spheroid_of(ellipsoid: Sequence[float], distance: float) -> Spheroid:
@@ -47,6 +47,11 @@ def order_for(bandwidth: float) -> int:
 def lines(spheroid: Spheroid, order: int) -> FloatArray:
     """Every line's distance from the axis, from zero outward."""
     return spheroid.place(np.arange(order // 2 + 1) * 2 * np.pi / (2 * order + 1))
+
+
+def reach(spheroid: Spheroid, order: int) -> float:
+    """How far out a grid is rebuilt. The last two lines that exist are so far apart that they only serve as guards."""
+    return float(spheroid.place(np.array([(order // 2 - 1.5) * 2 * np.pi / (2 * order + 1)]))[0])
 
 
 class WideMesh:
@@ -143,11 +148,14 @@ class WideMesh:
         return Samples(plane, scan.freqs, tuple(values), notes, (rim, spheroid.distance))
 
     def _regular_plane(self) -> tuple[Plane, list[FloatArray]]:
-        scan, limit = self._scan, self._order // 2 - _GUARDS
+        scan, limit = self._scan, reach(self._spheroid, self._order)
         spacing = scan.medium.speed / (2 * scan.freqs[-1])
-        ends = self._spheroid.place(np.clip([self._first, self._last], -limit, limit) * self._step) / spacing
+        ends = (
+            np.clip(self._spheroid.place(np.array([self._first, self._last]) * self._step), -limit, limit)
+            / spacing
+        )
         checks.fits(tuple(int(n) + 1 for n in np.ptp(ends, axis=0)), 16, "the regular grid")
-        axes = [np.arange(math.ceil(low), math.floor(high) + 1) * spacing for low, high in ends.T]
+        axes = [np.arange(math.floor(low), math.ceil(high) + 1) * spacing for low, high in ends.T]
         if min(map(len, axes)) < grids.FEWEST_LINES:
             raise TdnfError("the mesh spans less than two wavelengths; check its frequency and its units")
         center = np.full(3, self._level)

@@ -1,0 +1,160 @@
+"""Where to sample, for a given antenna."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..model import checks
+from ..model.aperture import Aperture
+from ..model.errors import TdnfError
+from ..model.medium import Medium
+from ..model.scan import cartesian
+from ..numerics.arrays import FloatArray
+from .options import call
+from .planar import wide_mesh
+
+GEOMETRIES = ("planar", "wide-mesh", "cylindrical", "spherical")
+MAX_POSITIONS = 20_000_000
+
+_USUAL_ANGLE = math.radians(60)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`coordinates` (N, 3) in `system`, as a `Scan` takes them, in serpentine order.
+
+    `valid_angle` is how far from the normal, or from the cylinder's equator, the pattern will hold; None if the
+    antenna's size was not given, or for a sphere. `regular_count` is how many positions a plain grid would need.
+    """
+
+    coordinates: FloatArray
+    system: str
+    description: str
+    valid_angle: float | None
+    regular_count: int
+
+    @property
+    def positions(self) -> FloatArray:
+        """Cartesian."""
+        return cartesian(self.coordinates, self.system)
+
+
+def plan(geometry: str, freq: float, *, medium: Medium | None = None, **sizes: Any) -> Plan:
+    """The positions to measure, up to the frequency `freq`.
+
+    planar: `distance`, the plane's z; and `plane` (width, height), or `aperture` and the valid `angle` wanted.
+    wide-mesh: the same with `ellipsoid` (A, B) for `aperture`; `guards` adds the lines beyond the plane.
+    cylindrical: `distance`, the radius; `extent`, the antenna's radius; and `height`, or `aperture` and `angle`.
+    spherical: `distance`, the radius; and `extent`, or `aperture`.
+    """
+    if geometry not in GEOMETRIES:
+        raise TdnfError(f"geometry must be one of {', '.join(GEOMETRIES)}; not {geometry!r}")
+    wavelength = checks.instance(medium or Medium(), Medium, "medium").speed / checks.positive(freq, "freq")
+    functions: list[Any] = [_planar, _wide_mesh]
+    return call(functions[GEOMETRIES.index(geometry)], wavelength, sizes, f"a {geometry} plan")
+
+
+def _planar(
+    wavelength: float,
+    *,
+    distance: float,
+    plane: Sequence[float] | None = None,
+    aperture: Aperture | None = None,
+    angle: float | None = None,
+) -> Plan:
+    distance, size = checks.number(distance, "distance"), None
+    if aperture is not None:
+        size = np.array([aperture.width, aperture.height])
+    depth = checks.positive(
+        distance - (aperture.z if aperture else 0), "the distance from the antenna to the plane"
+    )
+    half = _half_plane(plane, size, depth, angle, "aperture")
+    # Joy and Paris (1972): close to the antenna, waves that do not travel need finer steps.
+    spacing = wavelength / 2 / (math.hypot(1, wavelength / depth) if depth < wavelength else 1)
+    x, y = (_even(extent, spacing) for extent in half)
+    text = f"{len(x)} × {len(y)} positions, {x[1] - x[0]:.4g} × {y[1] - y[0]:.4g} apart"
+    return Plan(_serpentine(x, y, [distance]), "cartesian", text, _valid(half, size, depth), len(x) * len(y))
+
+
+def _wide_mesh(
+    wavelength: float,
+    *,
+    distance: float,
+    ellipsoid: Sequence[float],
+    plane: Sequence[float] | None = None,
+    angle: float | None = None,
+    guards: bool = False,
+) -> Plan:
+    spheroid = wide_mesh.spheroid_of(ellipsoid, checks.number(distance, "distance"))
+    size, bandwidth = np.full(2, 2 * spheroid.a), spheroid.bandwidth(2 * np.pi / wavelength)
+    half = _half_plane(plane, size, spheroid.distance, angle, "ellipsoid")
+    _check_count(bandwidth, bandwidth)
+    order = wide_mesh.order_for(bandwidth)
+    lines = wide_mesh.lines(spheroid, order)
+    # A plane that was given is the scanner's limit. One that follows from the angle is a least size.
+    counts = (
+        np.searchsorted(lines, half * (1 + 1e-9)) + (plane is None) + wide_mesh.GUARD_LINES * bool(guards)
+    )
+    x, y = (np.r_[-lines[:count][:0:-1], lines[:count]] for count in counts)
+    if min(len(x), len(y)) < 5:
+        raise TdnfError("the plane is too small to hold a wide mesh; check its units")
+    regular = math.prod(len(_even(extent, wavelength / 2)) for extent in half)
+    saved = regular - len(x) * len(y)
+    text = f"{len(x)} × {len(y)} = {len(x) * len(y)} positions, " + (
+        f"which saves {saved} ({saved / regular:.0%}) of a half-wave grid's {regular}"
+        if saved > 0
+        else f"which is no fewer than a half-wave grid's {regular}"
+    )
+    reach = np.minimum([x[-1], y[-1]], wide_mesh.reach(spheroid, order))
+    return Plan(
+        _serpentine(x, y, [distance]), "cartesian", text, _valid(reach, size, spheroid.distance), regular
+    )
+
+
+def _half_plane(
+    plane: Sequence[float] | None, size: FloatArray | None, depth: float, angle: float | None, name: str
+) -> FloatArray:
+    if plane is not None:
+        if angle is not None:
+            raise TdnfError("give the scan's size or the angle, not both")
+        half = checks.axis(plane, "the scan's size") / 2
+        if len(half) > 2 or half.min() <= 0:
+            raise TdnfError("plane must be a positive (width, height)")
+        return half * np.ones(2)
+    if size is None:
+        raise TdnfError(f"a plan needs the scan's size, or the antenna's {name}")
+    if not 0 < (angle := _USUAL_ANGLE if angle is None else checks.number(angle, "angle")) < np.pi / 2:
+        raise TdnfError("angle must lie between 0 and 90° (π/2 in Python)")
+    return size / 2 + depth * math.tan(angle)
+
+
+def _valid(half: FloatArray, size: FloatArray | None, depth: float) -> float | None:
+    if size is None:
+        return None
+    if (half < size / 2).any():
+        raise TdnfError("the scan is smaller than the antenna")
+    return math.atan2((half - size / 2).min(), depth)
+
+
+def _even(half: float, spacing: float) -> FloatArray:
+    """Lines from −half to half, at most `spacing` apart, with one in the middle."""
+    _check_count(2 * half / spacing, 1)
+    return np.linspace(-half, half, 2 * max(2, math.ceil(half / spacing - 1e-6)) + 1)
+
+
+def _serpentine(*lines: Any) -> FloatArray:
+    """Every combination of three coordinates, of which one is constant; the later of the others runs to and fro."""
+    _check_count(*map(len, lines))
+    grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).squeeze()
+    grid[1::2] = grid[1::2, ::-1].copy()
+    return grid.reshape(-1, 3)
+
+
+def _check_count(*counts: float) -> None:
+    if math.prod(counts) > MAX_POSITIONS:
+        raise TdnfError(
+            f"the plan would have more than the limit of {MAX_POSITIONS:,} positions; check the units"
+        )
