@@ -30,3 +30,4 @@ validate: setup nec
 bench: setup
 	$(PYTHON) -m validation.bench
 	$(PYTHON) -m validation.bench_planar
+	$(PYTHON) -m validation.bench_sweep

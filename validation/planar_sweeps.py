@@ -28,13 +28,13 @@ PROBES = {
 
 
 class WireArray:
-    """6 × 6 slanted dipoles over ground, tapered, off centre, and steered to θ = 20°, φ = 30°; scanned at 2.5λ."""
+    """Slanted dipoles over ground, tapered, off centre, and steered to θ = 20°, φ = 30°; scanned at 2.5λ."""
 
-    def __init__(self, segments: int = 9) -> None:
-        lines, wires = np.arange(6) - 2.5, []
+    def __init__(self, count: int = 8, segments: int = 9) -> None:
+        lines, wires = np.arange(count) - (count - 1) / 2, []
         for i, j in ((i, j) for i in lines for j in lines):
             steering = np.exp(-1j * np.pi * np.sin(np.radians(20)) * (i * np.sqrt(0.75) + j / 2))
-            voltage = np.cos(np.pi * i / 6.5) * np.cos(np.pi * j / 6.5) * steering
+            voltage = np.cos(np.pi * i / (count + 0.5)) * np.cos(np.pi * j / (count + 0.5)) * steering
             wire = nec.dipole(np.array([0.3 + i / 2, j / 2 - 0.2, 0.25]), (1, 2, 0), 0.45, voltage)
             wires.append(nec.Wire(wire.start, wire.end, wire.radius, segments, voltage))
         self.model = nec.Model(wires, FREQ, ground=True)
@@ -76,7 +76,7 @@ def figures(plots: Path) -> Iterator[Figure]:
     from matplotlib.figure import Figure as Picture
 
     array, picture = WireArray(), Picture((7, 4.5), layout="constrained")
-    antenna = tdnf.transform(array.scan(), aperture=(3.8, 3.4))
+    antenna = tdnf.transform(array.scan(), aperture=(4.4, 4.4))
     curves = {"ideal probe": array.errors_db(antenna)}
     yield Figure("NEC-2 array: complex far field to 50°, dB", curves["ideal probe"].max(), -50)
     with expecting("half space"):
@@ -89,6 +89,10 @@ def figures(plots: Path) -> Iterator[Figure]:
     yield Figure(
         "  off NEC's own gain, dB", abs(found.directivity_dbi - array.model.gain_dbi(*peak).item()), 0.05
     )
+    broader = WireArray(6)
+    for label, case, taper in (("8 × 8", array, 0.2), ("6 × 6", broader, 0), ("6 × 6", broader, 0.2)):
+        errors = case.errors_db(tdnf.transform(case.scan(), taper=taper))
+        yield Figure(f"NEC-2 array of {label}, edge taper {taper}: complex far field, dB", errors.max())
     for name, probe in PROBES.items():
         scan, pattern = array.scan(probe), probes.radiator(probe, FREQ, MEDIUM)
         for state, result, limit in (("uncorrected", None, np.inf), ("corrected", pattern, -53)):
