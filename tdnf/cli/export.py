@@ -1,8 +1,13 @@
 """`tdnf export`."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
-from ..formats import files
+import numpy as np
+
+from ..formats import exports, files
+from ..model.errors import TdnfError, warn
+from ..model.radiator import Radiator
 from . import reading
 
 HELP = "write a result in another format"
@@ -10,9 +15,35 @@ HELP = "write a result in another format"
 
 def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE")
-    command.add_argument("output", metavar="OUT")
+    command.add_argument("output", metavar="OUT", help=", ".join((".h5", *exports.SUFFIXES)))
+    for name in ("theta", "phi"):
+        command.add_argument(
+            f"--{name}", metavar="START:STOP:STEP", type=reading.series("angle"), help="in degrees; or a list"
+        )
     reading.add_options(command)
 
 
 def run(arguments: Namespace) -> None:
-    files.save(reading.content(arguments.file, arguments), arguments.output)
+    output = files.check_target(arguments.output)
+    if output.exists() and Path(arguments.file).exists() and output.samefile(arguments.file):
+        raise TdnfError(f"{output}: the export would overwrite the file that it is made from")
+    options, request = reading.options(arguments), {"theta": arguments.theta, "phi": arguments.phi}
+    if files.is_own(arguments.file):
+        request["length_unit"] = options.pop("length_unit")
+    content = files.read(arguments.file, **options)
+    freqs = arguments.freqs
+    if isinstance(content, Radiator):
+        held = content.frequencies
+        if (
+            held is None
+            or freqs is None
+            or len(held) != len(freqs)
+            or not np.allclose(held, np.sort(freqs), 1e-6, 0)
+        ):
+            request["freq"] = freqs
+        if held is None and freqs is None and output.suffix.lower() in exports.SUFFIXES:
+            warn("only the result's strongest frequency is written; choose with --freq")
+    for note in content.notes:
+        warn(f"{arguments.file}: {note}")
+    files.save(content, output, **request)
+    print(f"wrote {output}")

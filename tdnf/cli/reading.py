@@ -1,53 +1,93 @@
 """The options that supply what a file leaves out, and reading with them."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import fields
 from typing import Any
 
-from ..formats import files
+from ..formats import files, quantities
+from ..formats.options import Options
 from ..model.errors import TdnfError
 from ..model.radiator import Radiator
-from ..model.scan import Scan
-from ..transforms.joining import join
-from .values import about, quantity
+from ..model.scan import FACINGS, Scan
+from ..numerics.arrays import FloatArray
+from .values import lengths, quantity
+
+
+def series(kind: str) -> Callable[[str], FloatArray]:
+    def convert(text: str) -> FloatArray:
+        try:
+            return quantities.series(text, kind)
+        except TdnfError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+class _Frequencies(argparse.Action):
+    """`freqs` becomes all that were given, and `freq` the only one."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, option: Any = None) -> None:
+        namespace.freqs, namespace.freq = values, float(values[0]) if len(values) == 1 else None
 
 
 def add_options(command: argparse.ArgumentParser) -> None:
-    group = command.add_argument_group("what a table leaves out")
-    group.add_argument("--columns", metavar="NAME,...", help="the columns' names; - skips one")
-    group.add_argument("--length-unit", metavar="UNIT", help="of x, y and z, such as mm")
-    group.add_argument("--distance", metavar="D", type=quantity("length"), help="the plane's z")
-    group.add_argument(
-        "--speed", metavar="M_PER_S", type=quantity("speed"), help="of the waves; sound needs it"
+    command.set_defaults(freqs=None)
+    add = command.add_argument_group("what a file leaves out").add_argument
+    add(
+        "--freq",
+        metavar="F",
+        type=series("frequency"),
+        action=_Frequencies,
+        help="the frequency; or several, as F,F or START:STOP:STEP. Of a file's own, those to take",
     )
-    group.add_argument(
-        "--impedance", metavar="Z", type=quantity("impedance"), help="of the medium, for power"
+    add(
+        "--columns",
+        metavar="NAME,...",
+        action="append",
+        help="the columns' names; - skips one. Once, or once a file",
     )
-    group.add_argument(
-        "--derivative", action="store_true", help="the channels are the field's time derivative"
-    )
-    group.add_argument("--freq", metavar="F", type=quantity("frequency"), help="the frequency")
+    add("--length-unit", metavar="UNIT", help="of the positions, such as mm")
+    add("--distance", metavar="D", type=quantity("length"), help="the plane's z, or the radius")
+    add("--facing", choices=FACINGS, help="the side of a plane that faces away from the antenna")
+    add("--conjugate", action="store_true", help="the phases follow exp(-iωt)")
+    add("--speed", metavar="M_PER_S", type=quantity("speed"), help="of the waves; sound needs it")
+    add("--impedance", metavar="Z", type=quantity("impedance"), help="of the medium, for power")
+    add("--derivative", action="store_true", help="the channels are the field's time derivative")
+    add("--block", metavar="N", type=int, help="which of a solver's blocks to take, from 1")
+    add = command.add_argument_group("values without positions").add_argument
+    add("--grid", metavar="x=35,y=51", help="an array's axes in order; for rows, the fastest first")
+    add("--step", metavar="D[,D]", type=lengths(1, 2), help="the grid's spacing")
+    add("--serpentine", action="store_true", help="every second line of the grid runs backward")
+    add("--names", metavar="{x}_{y}", help="how a folder's files are named")
+    add("--positions", metavar="FILE", help="a table of a folder's files and where each was taken")
 
 
 def scan(names: Sequence[str], arguments: argparse.Namespace) -> Scan:
     """One scan from all the files."""
-    scans = [files.read_scan(name, **_options(arguments)) for name in names]
-    with about(", ".join(names)):
-        if arguments.freq is not None:
-            raise TdnfError("a scan against time holds its own frequencies, so --freq does not apply")
-        return join(scans)
+    result = files.read_scan(list(names), **options(arguments))
+    if result.pulsed and arguments.freqs is not None:
+        raise TdnfError(
+            f"{', '.join(names)}: a scan against time holds its own frequencies, so --freq does not apply"
+        )
+    return result
 
 
 def content(name: str, arguments: argparse.Namespace) -> Radiator | Scan:
-    """Whatever the file holds. If it has its own frequencies, --freq is left to choose among them."""
-    return files.read(name, **_options(arguments))
+    """Whatever the file holds. If a result has its own frequencies, --freq is left to choose among them."""
+    return files.read(name, **options(arguments))
 
 
 def companion(name: str, arguments: argparse.Namespace) -> Radiator:
-    """A probe's or a standard's far field. Of the options, only a frequency that it lacks applies to it."""
-    return files.load(name)
+    """A probe's or a standard's far field. Of the options, only a frequency or a medium that it lacks applies."""
+    medium = {"speed": arguments.speed, "impedance": arguments.impedance}
+    return files.load(name, freq=arguments.freqs, **({} if files.is_own(name) else medium))
 
 
-def _options(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = ("columns", "length_unit", "distance", "speed", "impedance", "derivative")
-    return {name: getattr(arguments, name) for name in names}
+def options(arguments: argparse.Namespace) -> dict[str, Any]:
+    given = {field.name: getattr(arguments, field.name) for field in fields(Options)} | {
+        "freq": arguments.freqs
+    }
+    if (lists := arguments.columns) is not None:
+        given["columns"] = lists[0] if len(lists) == 1 else [names.split(",") for names in lists]
+    return given

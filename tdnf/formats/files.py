@@ -1,48 +1,92 @@
 """Saving by suffix, and loading by content."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import h5py
+from numpy.typing import ArrayLike
 
 from ..model.errors import TdnfError, warn
 from ..model.radiator import Radiator
 from ..model.scan import Scan
 from ..model.waveform import Waveform
-from . import hdf5, scan_table
+from ..numerics.arrays import ComplexArray, FloatArray
+from . import exports, hdf5, networks, recognition, scan_table
 from .atomic import check_writable, write_whole
+from .joining import join
+from .options import Options
+from .text import opened
 
 FileName = str | os.PathLike[str]
 
-_WRITERS = {".h5": hdf5.write, ".hdf5": hdf5.write}
+_OWN = (".h5", ".hdf5")
 
 
-def save(antenna: Radiator | Scan, path: FileName) -> None:
-    """Write a radiator or a scan in the format that the suffix names. A failure leaves an older file as it was."""
+def save(
+    antenna: Radiator | Scan,
+    path: FileName,
+    *,
+    freq: ArrayLike | None = None,
+    theta: ArrayLike | None = None,
+    phi: ArrayLike | None = None,
+    length_unit: str | float | None = None,
+) -> None:
+    """Write a radiator or a scan in the format that the suffix names. A failure leaves an older file as it was.
+
+    `.h5` keeps everything. The options are for other tools' formats:
+    freq: one frequency or several; by default all that the result lists, or else its strongest.
+    theta, phi: the grid, in radians; by default the one it was read on, or one that resolves it.
+    length_unit: Meep's unit of length, such as "1mm" or its size in metres, for a result in natural units.
+    """
     if not isinstance(antenna, Radiator | Scan):
         raise TdnfError(f"only a Radiator or a Scan can be saved, not a {type(antenna).__name__}")
     path = check_target(path)
-    write_whole(path, lambda temporary: _WRITERS[path.suffix.lower()](antenna, temporary))
+    request = exports.Request(freq, theta, phi, Options(length_unit=length_unit).metres)
+    with _about(path):
+        if path.suffix.lower() not in _OWN:
+            write = exports.writer(antenna, path.suffix.lower(), request)
+        elif any(value is not None for value in request):
+            raise TdnfError(
+                "an .h5 file keeps the whole result, so no frequency, angle or length unit applies"
+            )
+        else:
+            write = lambda temporary: hdf5.write(antenna, temporary)  # noqa: E731
+    write_whole(path, write)
 
 
 def check_target(path: FileName) -> Path:
     """Refuse a path that `save` could not write."""
     path = _path(path)
-    if path.suffix.lower() not in _WRITERS:
-        raise TdnfError(f"{path}: the suffix must be one of {', '.join(_WRITERS)}")
+    if path.suffix.lower() not in (*_OWN, *exports.SUFFIXES):
+        raise TdnfError(f"{path}: the suffix must be one of {', '.join((*_OWN, *exports.SUFFIXES))}")
     check_writable(path)
     return path
 
 
-def load(path: FileName) -> Radiator:
-    """Read a radiator, whatever the file's suffix, and repeat the warnings that it was made with."""
+def load(
+    path: FileName,
+    *,
+    freq: ArrayLike | None = None,
+    block: int | None = None,
+    columns: Sequence[str] | str | None = None,
+    grid: str | Mapping[str, Any] | None = None,
+    conjugate: bool = False,
+    speed: float | None = None,
+    impedance: float | None = None,
+) -> Radiator:
+    """Read a result or another tool's far field, whatever its suffix, and repeat the warnings it was made with.
+
+    freq: the frequency of a file that names none, or one for each of its blocks.
+    block: which of a file's blocks to take, counting from 1.
+    The others are as in `read_scan`.
+    """
+    given = {name: value for name, value in locals().items() if name != "path"}
     with _reading(path) as file:
-        if not h5py.is_hdf5(file):
-            raise TdnfError("it is in no format that holds a result; a scan is read by read_scan")
-        antenna = hdf5.read(file)
+        antenna = recognition.read(file, Options(**given), scans=False)
         if isinstance(antenna, Scan):
             raise TdnfError("it holds a scan, not a result; read it with read_scan, and transform that")
     for note in antenna.notes:
@@ -51,63 +95,109 @@ def load(path: FileName) -> Radiator:
 
 
 def read_scan(
-    path: FileName,
+    path: FileName | Sequence[FileName],
     *,
-    columns: Sequence[str] | str | None = None,
+    freq: ArrayLike | None = None,
+    columns: Sequence[str] | Sequence[Sequence[str]] | str | None = None,
     length_unit: str | float | None = None,
     distance: float | None = None,
+    facing: str | None = None,
     speed: float | None = None,
     impedance: float | None = None,
     derivative: bool = False,
+    conjugate: bool = False,
+    grid: str | Mapping[str, Any] | None = None,
+    step: ArrayLike | None = None,
+    serpentine: bool = False,
+    names: str | None = None,
+    positions: FileName | None = None,
+    block: int | None = None,
 ) -> Scan:
-    """Read a scan from a table, or from HDF5 that `save` wrote. The options supply what a table leaves out.
+    """Read a scan from a file, a folder, or a list of them. The options supply what the files leave out.
 
-    columns: the columns' names, with "-" for one to skip.
+    freq: the frequencies of a file that names none; or those to keep, of one that does.
+    columns: the columns' names, with "-" for one to skip; or a list of names for each file.
     length_unit: such as "mm", or its size in metres.
-    distance: the plane's z, in metres.
+    distance: the plane's place along its normal, or the radius, in metres.
+    facing: the side of a plane that faces away from the antenna, such as "-x".
     speed, impedance: of the medium, in SI. Sound needs a speed; its impedance defaults to that of air's density.
     derivative: the channels are the field's time derivative.
+    conjugate: the phases follow e^{-iωt}.
+    grid, step, serpentine: where bare values lie, as in grid="x=35,y=51" and step=0.03.
+    names, positions: where a folder's files were taken: a pattern such as "{x}_{y}", or a table of them.
+    block: which of a solver's blocks to take, counting from 1.
     """
-    options = {"length_unit": length_unit, "distance": distance, "speed": speed, "impedance": impedance}
-    content = read(path, columns=columns, derivative=derivative, **options)
-    if not isinstance(content, Scan):
-        raise TdnfError(f"{path}: it holds a result, not a scan")
-    return content
+    given = {name: value for name, value in locals().items() if name != "path"}
+    paths = [_path(each) for each in (path if isinstance(path, list | tuple) and path else [path])]
+    options = Options(**given)
+    lists: list[Any] = [columns] * len(paths)
+    if (
+        isinstance(columns, list | tuple)
+        and columns
+        and all(isinstance(item, list | tuple) for item in columns)
+    ):
+        lists = list(columns)
+    if len(lists) != len(paths):
+        raise TdnfError(f"--columns is given {len(lists)} times, for {len(paths)} files")
+    scans = []
+    for each, own in zip(paths, lists, strict=True):
+        with _reading(each, folders=True):
+            scans.append(recognition.read(each, replace(options, columns=own)))
+            if not isinstance(scans[-1], Scan):
+                raise TdnfError(
+                    "it holds a result, not a scan; a scan on a sphere needs a column r, or --distance"
+                )
+    with _about(", ".join(map(str, paths))):
+        return join([scan for scan in scans if isinstance(scan, Scan)])
 
 
 def read(path: FileName, **options: Any) -> Radiator | Scan:
-    """Whatever the file holds. The options are all those of `read_scan`."""
-    with _reading(path) as file:
-        if not h5py.is_hdf5(file):
-            if isinstance(options["columns"], str):
-                options["columns"] = options["columns"].split(",")
-            return scan_table.read_scan_table(file, **options)
-        for name in (name for name, value in options.items() if value is not None and value is not False):
-            raise TdnfError(f"it says all about itself, so --{name.replace('_', '-')} does not apply")
-        return hdf5.read(file)
+    """Whatever the file holds. The options are those of `read_scan`."""
+    with _reading(path, folders=True) as file:
+        return recognition.read(file, Options(**options))
+
+
+def is_own(path: FileName) -> bool:
+    """Whether it is HDF5, as tdnf's own files are, and so has its own units and medium."""
+    with _reading(path, folders=True) as file:
+        return file.is_file() and bool(h5py.is_hdf5(file))
 
 
 def read_response(path: FileName) -> Waveform:
+    with _reading(path) as file, opened(file) as text:
+        return scan_table.read_response_table(text)
+
+
+def read_network(path: FileName, usual: str, name: str | None = None) -> tuple[FloatArray, ComplexArray]:
+    """Rising frequencies, and an S-parameter of a Touchstone or CITI file: the named, the only, or the usual one."""
     with _reading(path) as file:
-        return scan_table.read_response_table(file)
+        freqs, parameters = networks.read(file)
+        return freqs, networks.chosen(parameters, name, usual)
 
 
 @contextmanager
-def _reading(name: FileName) -> Iterator[Path]:
+def _about(name: object) -> Iterator[None]:
+    try:
+        yield
+    except (TdnfError, OSError) as error:
+        raise TdnfError(f"{name}: {getattr(error, 'strerror', None) or error}") from error
+
+
+@contextmanager
+def _reading(name: FileName, folders: bool = False) -> Iterator[Path]:
     """Yield the path of a file that has content, and put its name before any error."""
     path = _path(name)
-    try:
-        if not path.is_file():
-            raise TdnfError("it is not a file" if path.exists() else "there is no such file")
-        with path.open("rb") as file:
-            if not file.read(1):
-                raise TdnfError("the file is empty")
+    with _about(path):
+        if not (folders and path.is_dir()):
+            if not path.is_file():
+                raise TdnfError("it is not a file" if path.exists() else "there is no such file")
+            with path.open("rb") as file:
+                if not file.read(1):
+                    raise TdnfError("the file is empty")
         yield path
-    except (TdnfError, OSError) as error:
-        raise TdnfError(f"{path}: {getattr(error, 'strerror', None) or error}") from error
 
 
-def _path(path: FileName) -> Path:
+def _path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TdnfError(f"path must be a file's name, not a {type(path).__name__}")
     if "\0" in os.fspath(path):

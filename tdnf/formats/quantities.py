@@ -1,12 +1,30 @@
 """Units as people write them, in column headings and on the command line."""
 
+import math
 import re
 
+import numpy as np
+
 from ..model.errors import TdnfError
+from ..numerics.arrays import FloatArray
+
+# No list of frequencies, positions or angles is longer.
+LONGEST_RANGE = 1_000_000
 
 _SMALL = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0}
 _LENGTHS = {f"{p}m": s for p, s in _SMALL.items()} | {"cm": 0.01, "in": 0.0254, "ft": 0.3048, "mil": 2.54e-5}
+_SPELLED = {
+    "meter": "m",
+    "metre": "m",
+    "inch": "in",
+    "inche": "in",
+    "second": "s",
+    "volt": "v",
+    "micron": "um",
+}
+_SPELLED |= {"degree": "deg", "radian": "rad", "°": "deg", "º": "deg", "hertz": "hz"}
 _UNITS = {
+    "angle": {"deg": math.pi / 180, "rad": 1.0},
     "length": _LENGTHS,
     "time": {p + name: s for p, s in _SMALL.items() for name in ("s", "sec")},
     "frequency": {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12},
@@ -18,19 +36,23 @@ _FIELD_PREFIXES = {"n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6}
 
 
 def _plain(unit: str) -> str:
-    return re.sub("[µμΜ]", "u", unit.replace(" ", ""))
+    plain = re.sub("[µμΜ]", "u", unit.replace(" ", ""))
+    return _SPELLED.get(plain.lower().removesuffix("s"), plain.removesuffix("."))
 
 
 def scale(unit: str, kind: str) -> float:
-    """The size in SI of a unit of that kind. Letter case counts only where milli and mega are both usual."""
-    plain = _plain(unit)
+    """The size in SI of a unit of that kind. Letter case counts only where milli and mega are both usual.
+
+    Without a unit, an angle is in degrees.
+    """
+    plain = _plain(unit) or ("deg" if kind == "angle" else "")
     if not plain:
         return 1.0
     if kind != "field":
         if plain.lower() not in _UNITS[kind]:
             raise TdnfError(f"{unit!r} is not a unit of {kind} that tdnf knows ({', '.join(_UNITS[kind])})")
         return _UNITS[kind][plain.lower()]
-    if plain.lower() in ("a.u.", "arb", "1", "-"):
+    if plain.lower() in ("a.u", "au", "arb", "1", "-", "lin", "linear", "u"):
         return 1.0
     match = _FIELD.fullmatch(plain)
     if not match or (match[1] == "M" and plain.isupper()):
@@ -46,3 +68,33 @@ def quantity(text: str, kind: str) -> float:
     if not match:
         raise TdnfError(f"{text!r} is not a number with an optional unit")
     return float(match[1]) * scale(match[2], kind)
+
+
+def decibel_reference(unit: str) -> float | None:
+    """The field that 0 dB stands for, in units such as dB or dBµV/m; None if the unit is not logarithmic."""
+    plain = re.sub(r"[()]", "", _plain(unit))
+    if not plain.lower().startswith("db"):
+        return None
+    return 1.0 if plain[2:].lower() in ("", "m", "i", "w", "c") else scale(plain[2:], "field")
+
+
+def series(text: str, kind: str) -> FloatArray:
+    """Quantities with commas between, each of which may be a range START:STOP:STEP."""
+    words = [word.strip() for word in re.split("[,:]", text)]
+    if len({word[-1:].isalpha() for word in words if quantity(word, kind)}) > 1 and kind != "angle":
+        raise TdnfError(f"in {text!r} some numbers have a unit and some have not")
+    parts = []
+    for item in text.split(","):
+        values = [quantity(word, kind) for word in item.split(":")]
+        if len(values) not in (1, 3):
+            raise TdnfError(f"{item!r} is neither one number nor START:STOP:STEP")
+        parts.append(np.array(values) if len(values) == 1 else stepped(*values))
+    return np.concatenate(parts)
+
+
+def stepped(start: float, stop: float, step: float) -> FloatArray:
+    """From start, as far toward stop as whole steps reach."""
+    steps = 0.0 if start == stop else (stop - start) / step if step else -1.0
+    if not 0 <= steps < LONGEST_RANGE:
+        raise TdnfError(f"steps of {step:g} do not lead from {start:g} to {stop:g} within {LONGEST_RANGE}")
+    return start + step * np.arange(math.floor(steps + 1e-6) + 1)

@@ -1,1 +1,63 @@
-"""Far fields that other tools tabulated."""
+"""Far fields that other tools tabulated. A table is kept as it was listed, and made a radiator again on reading."""
+
+import json
+from typing import Any
+
+import h5py
+import numpy as np
+
+from ...expansions.tabulated.radiators import ListedField, ListedMultipoles, radiator_of
+from ...expansions.tabulated.tabulation import Tabulation
+from ...model.errors import TdnfError
+from ...model.radiator import Radiator
+from . import kinds, nodes, sweeps
+
+
+def _write(group: h5py.Group, antenna: ListedField | ListedMultipoles) -> None:
+    nodes.set_array(group, "layout", np.frombuffer(json.dumps(antenna.layout).encode(), np.uint8))
+    if (table := antenna.table) is None:
+        assert isinstance(antenna, ListedMultipoles)
+        sweeps.write_sweep(group, antenna)
+        return
+    nodes.set_common(group, antenna.medium, (), antenna.notes)
+    nodes.set_text(group, chart=table.chart, basis=table.basis)
+    listed = ~np.isnan(table.values).any(axis=-1)
+    arrays = {"freqs": table.freqs, "first": table.first, "second": table.second, "power": table.power}
+    for name, values in (
+        arrays | {"field": np.nan_to_num(table.values), "listed": listed.view(np.uint8)}
+    ).items():
+        if values is not None:
+            nodes.set_array(group, name, values)
+
+
+def _read_table(group: h5py.Group) -> Radiator:
+    common, freqs = nodes.common(group), nodes.frequencies(group)
+    first, second = (nodes.array(group, name, None).astype(float) for name in ("first", "second"))
+    shape = (len(freqs), len(first), len(second))
+    values = nodes.complex_array(group, "field", *shape, None).astype(complex, copy=False)
+    if values.shape[-1] > 2:
+        raise TdnfError(f"field has {values.shape[-1]} components, where there are one or two")
+    values[nodes.array(group, "listed", *shape) == 0] = np.nan
+    power = nodes.array(group, "power", len(freqs)) if "power" in group else None
+    chart, basis = nodes.text(group, "chart"), nodes.text(group, "basis")
+    table = Tabulation(freqs, first, second, values, chart, power, basis, _layout(group))
+    return radiator_of(table, common["medium"], common["notes"])
+
+
+def _read_multipoles(group: h5py.Group) -> Radiator:
+    if "chart" in group.attrs:
+        return _read_table(group)
+    arguments = sweeps.sweep_arguments(group)
+    del arguments["center"], arguments["radius"]
+    return ListedMultipoles(layout=_layout(group), **arguments)
+
+
+def _layout(group: h5py.Group) -> dict[str, Any]:
+    layout = json.loads(nodes.array(group, "layout", None).astype(np.uint8).tobytes())
+    if not isinstance(layout, dict):
+        raise TdnfError("layout is not a JSON object")
+    return layout
+
+
+kinds.register("listed field", ListedField, _write, _read_table)
+kinds.register("listed multipoles", ListedMultipoles, _write, _read_multipoles)

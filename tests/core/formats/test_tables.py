@@ -71,7 +71,7 @@ def test_options_supply_what_a_table_leaves_out(tmp_path):
         (CLEAN.replace("[mm]", "[ns]"), {}, "not a unit of length"),
         (CLEAN.replace("mV/m", "dB"), {}, "linear unit"),
         (CLEAN.replace("mV/m", "MV/M"), {}, "sure of"),
-        (CLEAN.replace("time [µs]", "frequency"), {}, "against frequency"),
+        (CLEAN.replace("time [µs]", "frequency"), {}, "no phase"),
         (CLEAN, {"length_unit": "cm"}, "contradicts --length-unit"),
         (CLEAN, {"distance": 1}, "contradicts --distance"),
         (CLEAN + "1,2,3,4,n/a\n", {}, "line 26 has 'n/a'"),

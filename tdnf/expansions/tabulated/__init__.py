@@ -1,0 +1,1 @@
+"""Far fields that other tools tabulated."""

@@ -1,0 +1,125 @@
+"""Bringing a polar table to θ from 0 to π and one turn of φ, with each direction once."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import signal, sparse
+
+from ...model import checks
+from ...model.errors import decibels
+from ...numerics.arrays import ComplexArray, FloatArray, IntArray
+from .tabulation import POLES, Tabulation
+
+# Files round their angles, to two decimals of a degree at worst.
+ROUNDED = 1e-4
+# With this many lines round the circle, local interpolation of a smooth ring is exact to rounding.
+FINE_RING = 72
+
+_TURN = 2 * np.pi
+
+
+def folded(table: Tabulation) -> tuple[Tabulation, list[str]]:
+    """The table with rising lines, and any doubts about it."""
+    polar, values, notes = table.chart in POLES, table.values, []
+    first, second = _evened(table.first), _evened(table.second)
+    turned = np.zeros(len(first), bool)
+    if polar:
+        first = np.pi - (np.pi - first + _gap(first)) % _TURN + _gap(first)
+        turned = first < -_gap(first)
+        first = abs(first)
+        if _mirrored(first, turned, values):
+            values = values * np.where(turned, -1, 1)[:, None, None]
+            notes.append(
+                "its components change sign at the pole, so those beyond it are taken as folded already"
+            )
+    rows, row = _lines(first)
+    shifted = np.stack([second, second + np.pi] if turned.any() else [second])
+    columns, column = _ring(shifted.ravel()) if polar else _lines(second)
+    cell = (row[:, None] * len(columns) + column.reshape(len(shifted), -1)[turned.astype(int)]).ravel()
+    count, width = len(values), values.shape[-1]
+    checks.fits((count, len(rows), len(columns), 3), 16, "a far field")
+    sign = np.repeat(np.where(turned & (width == 2), -1.0, 1.0), len(second))[:, None]
+    gather = sparse.csr_array(
+        (np.ones(len(cell)), (cell, np.arange(len(cell)))), (len(rows) * len(columns), len(cell))
+    )
+    result, worst = np.empty((count, len(rows), len(columns), width), np.complex128), 0.0
+    for index, samples in enumerate(values.reshape(count, -1, width)):
+        known = ~np.isnan(samples).any(axis=1, keepdims=True)
+        samples, visits = np.where(known, samples * sign, 0), gather @ known.astype(float)
+        means = np.where(visits > 0, gather @ samples / np.maximum(visits, 1), np.nan)
+        worst = max(worst, abs(np.where(known, means[cell] - samples, 0)).max() / (abs(samples).max() or 1))
+        result[index] = means.reshape(result.shape[1:])
+    if worst > 0.03:
+        notes.append(
+            f"directions that it lists twice differ from their mean by {decibels(worst)} of the peak"
+        )
+    if polar:
+        rows = np.where(abs(rows - np.pi) < _gap(rows), np.pi, np.where(rows < _gap(rows), 0, rows))
+        for pole in np.flatnonzero((rows == 0) | (rows == np.pi)):
+            _fill_pole(result[:, pole], columns * np.cos(rows[pole]))
+    return replace(table, first=rows, second=columns, values=result), notes
+
+
+def is_ring(phi: FloatArray) -> bool:
+    """Whether the lines are evenly spaced all round the circle."""
+    return len(phi) > 1 and abs(phi - phi[0] - _TURN * np.arange(len(phi)) / len(phi)).max() < 2 * ROUNDED
+
+
+def finer_ring(table: Tabulation) -> Tabulation:
+    """With more lines of φ, by Fourier's interpolation."""
+    count = len(table.second) * 2 * -(-FINE_RING // (2 * len(table.second)))
+    checks.fits((len(table.freqs), len(table.first), count, 3), 16, "a far field")
+    phi = table.second[0] + _TURN * np.arange(count) / count
+    return replace(table, second=phi, values=signal.resample(table.values, count, axis=2))
+
+
+def _gap(line: FloatArray) -> float:
+    """Values nearer than this are one."""
+    steps = np.diff(np.sort(line))
+    steps = steps[steps > 1e-3 * steps.max(initial=0)]
+    return min(2 * ROUNDED, float(np.median(steps)) / 5 if len(steps) else np.inf)
+
+
+def _evened(line: FloatArray) -> FloatArray:
+    even = np.linspace(line[0], line[-1], len(line))
+    return even if abs(line - even).max() <= _gap(line) / 2 else line
+
+
+def _lines(values: FloatArray) -> tuple[FloatArray, IntArray]:
+    order = np.argsort(values, kind="stable")
+    new = np.diff(values[order], prepend=-np.inf) > _gap(values)
+    index = np.empty(len(values), np.int64)
+    index[order] = np.cumsum(new) - 1
+    return values[order][new], index
+
+
+def _ring(phi: FloatArray) -> tuple[FloatArray, IntArray]:
+    """Lines that begin after the widest gap in the circle."""
+    gap = _gap(phi)
+    lines, index = _lines((phi + gap) % _TURN - gap)
+    if is_ring(lines):
+        return lines[0] + _TURN * np.arange(len(lines)) / len(lines), index
+    start = int(np.diff(lines, prepend=lines[-1] - _TURN).argmax())
+    return np.concatenate([lines[start:], lines[:start] + _TURN]), (index - start) % len(lines)
+
+
+def _mirrored(theta: FloatArray, turned: np.ndarray, values: ComplexArray) -> bool:
+    """Whether cuts that pass through the pole jump there, because the file reversed θ̂ and φ̂ itself."""
+    sides = [
+        np.flatnonzero(side) for side in (theta < ROUNDED / 100, turned, ~turned & (theta > ROUNDED / 100))
+    ]
+    if not all(map(len, sides)):
+        return False
+    pole, before, after = (np.nan_to_num(values[:, side[theta[side].argmin()]]) for side in sides)
+    size, norm = np.linalg.norm(pole), np.linalg.norm
+    return bool(norm(after - pole) < 0.3 * size and norm(before + pole) < 0.3 * size)
+
+
+def _fill_pole(ring: ComplexArray, turn: FloatArray) -> None:
+    """A pole (F, P, C) is one direction, so any φ gives it for all."""
+    known = ~np.isnan(ring).any(axis=(0, 2))
+    if known.any():
+        given = int(known.argmax())
+        cosine, sine = (f(turn[~known] - turn[given])[:, None] for f in (np.cos, np.sin))
+        value = ring[:, given, None]
+        ring[:, ~known] = value if ring.shape[2] == 1 else value * cosine + value[..., ::-1] * sine * [1, -1]

@@ -1,0 +1,80 @@
+"""Interpolating a folded table, which may cover any part of the sphere."""
+
+import numpy as np
+
+from ...numerics import lagrange
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
+from . import tabulation
+from .folding import ROUNDED
+from .tabulation import POLES, Tabulation
+
+# Nothing is interpolated between lines farther apart than this.
+_WIDEST = np.radians(31)
+# A direction this near a line lies on it. Some files keep angles in single precision.
+_NEAR = 5e-7
+_MARGIN = lagrange.MOST // 2
+
+
+class Mesh:
+    """Vectors are interpolated by their Cartesian components, which are smooth in every chart."""
+
+    def __init__(self, table: Tabulation) -> None:
+        self.table, polar = table, table.chart in POLES
+        first, second = table.first, table.second
+        self.frames = tabulation.frames(table.chart, first, second)
+        self._rows, self._columns = np.arange(len(first)), np.arange(len(second))
+        #: Along each coordinate, whether anything is known between the lines.
+        self.continuous = tuple(
+            bool((lagrange.runs(_joined(line))[:, 1] >= lagrange.FEWEST).any()) for line in (first, second)
+        )
+        self._opposite, self._turned = self._columns, np.zeros(len(first), bool)
+        self._start = second[0] - 2 * _NEAR if polar else None
+        if polar and self.continuous[0]:
+            first = self._through_the_poles(first, second)
+        if polar and _joined(np.append(second, second[0] + 2 * np.pi))[-1] and self.continuous[1]:
+            reach = np.arange(-_MARGIN, len(second) + _MARGIN)
+            self._columns = reach % len(second)
+            second = second[self._columns] + 2 * np.pi * (reach // len(second))
+        self._lines = np.ascontiguousarray(first), np.ascontiguousarray(second)
+        self._cells = tuple(lagrange.runs(_joined(line)) for line in self._lines)
+
+    def vectors(self, index: int) -> ComplexArray:
+        """One frequency's field (A, B, 3), or (A, B, 1) for sound."""
+        values = self.table.values[index]
+        return (
+            values
+            if values.shape[-1] == 1
+            else values[..., :1] * self.frames[1] + values[..., 1:] * self.frames[2]
+        )
+
+    def interpolate(self, values: ComplexArray, unit: FloatArray) -> tuple[ComplexArray, FloatArray]:
+        """Any values (A, B, C) toward the directions (D, 3), and their errors: infinite where nothing is known."""
+        columns = np.where(self._turned[:, None], self._opposite[self._columns], self._columns)
+        first, second = tabulation.coordinates(self.table.chart, unit)
+        if self._start is not None:
+            second = np.where(np.sin(first) < _NEAR, self.table.second[0], second)
+            second = self._start + (second - self._start) % (2 * np.pi)
+        padded = np.ascontiguousarray(values[self._rows[:, None], columns], np.complex128)
+        return lagrange.interpolate(padded, self._lines, self._cells, first, second, _NEAR)
+
+    def _through_the_poles(self, theta: FloatArray, phi: FloatArray) -> FloatArray:
+        """Carry each line of φ on along its opposite, if all have one."""
+        wanted = phi[0] + (phi + np.pi - phi[0] + 2 * ROUNDED) % (2 * np.pi) - 2 * ROUNDED
+        opposite = np.searchsorted(phi, wanted - 2 * ROUNDED).clip(max=len(phi) - 1)
+        if abs(phi[opposite] - wanted).max() > 2 * ROUNDED:
+            return theta
+        inner = np.flatnonzero((theta > 0) & (theta < np.pi))
+        north = inner[:_MARGIN][::-1] if theta[0] < 1.01 * (theta[1] - theta[0]) else inner[:0]
+        south = inner[-_MARGIN:][::-1] if np.pi - theta[-1] < 1.01 * (theta[-1] - theta[-2]) else inner[:0]
+        self._opposite, self._rows = opposite, np.concatenate([north, self._rows, south])
+        self._turned = np.repeat([True, False, True], [len(north), len(theta), len(south)])
+        return np.concatenate([-theta[north], theta, 2 * np.pi - theta[south]])
+
+
+def _joined(line: FloatArray) -> BoolArray:
+    """Which cells are narrow enough to interpolate in, and no gap among finer ones."""
+    steps = np.diff(line)
+    if len(steps) < 2:
+        return steps <= _WIDEST
+    beside = np.maximum(np.append(steps[1:], 0), np.append(0, steps[:-1]))
+    return (steps <= _WIDEST) & (steps <= 2.5 * beside)

@@ -1,0 +1,279 @@
+"""The radiators that a table makes: harmonics if it resolves the whole sphere, and a mesh if not."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...model import sweeps
+from ...model.errors import TdnfError, decibels, warn
+from ...model.medium import Medium
+from ...model.radiator import Radiator
+from ...numerics import harmonics, sphere_grids
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
+from ..spherical_sweep import MultipoleSweep
+from . import folding
+from .mesh import Mesh
+from .tabulation import POLES, Tabulation
+
+# Beyond this order, projection takes longer than users would wait, and a mesh so fine is as good.
+_HIGHEST_ORDER = 720
+# Harmonics stand for a table if they miss none of its values by more than this share of its peak.
+_FITS = 3e-3
+# An interpolated value is valid if its estimated error is below this share of the peak.
+_VALID = 0.01
+# Orders that together hold less than this share of the field do not count toward the antenna's size.
+_FAINT = 2e-3
+
+
+class ListedMultipoles(MultipoleSweep):
+    """Multipoles from a file. `table` is the grid that it listed, if it listed one; `layout` is how."""
+
+    def __init__(
+        self,
+        frequencies: FloatArray,
+        coefficients: ComplexArray,
+        medium: Medium,
+        notes: Sequence[str],
+        layout: dict[str, Any],
+        noise: float,
+        table: Tabulation | None = None,
+    ) -> None:
+        squares = harmonics.squares_by_order(coefficients).sum(axis=1)
+        beyond = np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]
+        orders = (beyond > max(_FAINT, 3 * noise) ** 2 * beyond[:, :1]).sum(axis=1).clip(1)
+        radius = float((orders * medium.speed / (2 * np.pi * frequencies)).max())
+        super().__init__(
+            frequencies,
+            coefficients,
+            center=np.zeros(3),
+            radius=radius,
+            noise=noise,
+            medium=medium,
+            notes=notes,
+        )
+        self.table, self.layout = table, layout
+
+
+class ListedField(Radiator):
+    """A far field interpolated among a table's values. Where the table has none, it is zero and not valid."""
+
+    frequencies: FloatArray
+
+    def __init__(self, table: Tabulation, folded: Tabulation, medium: Medium, notes: Sequence[str]) -> None:
+        self.table, self.layout, self.frequencies = table, table.layout, table.freqs
+        self.medium, self.notes = medium, tuple(notes)
+        below = folded.first > np.pi / 2 + folding.ROUNDED
+        #: Whether it lists zeros below the horizon, as solvers do over a ground plane.
+        self._grounded = bool(
+            folded.chart == "polar"
+            and folded.first[-1] == np.pi
+            and not below.all()
+            and not folded.values[:, below].any()
+        )
+        if self._grounded:
+            folded = replace(folded, first=folded.first[~below], values=folded.values[:, ~below])
+        self._folded = folded
+        self._mesh = Mesh(folding.finer_ring(folded) if _smooth_ring(folded) else folded)
+        self._sizes = np.linalg.norm(np.nan_to_num(self._mesh.table.values), axis=-1)
+        front, back = (self._covers(side) for side in (1, -1))
+        self._sides = [side for side, covered in ((1, front), (-1, back)) if covered]
+        self._whole = front and (back or self._grounded)
+        if not self._whole and table.power is None and self._sides:
+            self.normal = np.array([0.0, 0.0, self._sides[0]])
+            self.coverage = f"the half space toward {'+' if front else '-'}z"
+
+    @property
+    def description(self) -> str:
+        return f"a table of {self._extent}, {sweeps.described(self.frequencies)}"
+
+    @cached_property
+    def minimum_sphere(self) -> tuple[FloatArray, float]:
+        """An estimate. By Bernstein's inequality, a field changes by at most kr times its peak in a radian."""
+        radius, unit = 0.0, self._mesh.frames[0]
+        for index, freq in enumerate(self.frequencies):
+            vectors, rate = self._mesh.vectors(index), 0.0
+            for axis in (0, 1):
+                change, arc = (np.linalg.norm(np.diff(v, axis=axis), axis=-1) for v in (vectors, unit))
+                rate = max(rate, np.nan_to_num(change / np.where(arc > 1e-5, arc, np.inf)).max(initial=0))
+            size = 1 + 2 * rate / (self._sizes[index].max() or 1)
+            radius = max(radius, min(size, 2000) * self.medium.speed / (2 * np.pi * freq))
+        return np.zeros(3), float(radius)
+
+    @property
+    def _extent(self) -> str:
+        table, along = self._folded, self._mesh.continuous
+        if self._whole:
+            return "the whole sphere"
+        if table.chart != "polar":
+            return "part of the sphere"
+        theta, phi = (
+            f"{line[0]:.4g}° to {line[-1]:.4g}°"
+            if many or len(line) > 8
+            else ", ".join(f"{x:.4g}°" for x in line)
+            for line, many in zip(map(np.degrees, (table.first, table.second)), along, strict=True)
+        )
+        phi = "all round" if along[1] and folding.is_ring(table.second) else phi
+        return f"{'' if all(along) else 'cuts, with '}θ {theta} and φ {phi}"
+
+    def _listed_peak(self, freq: float) -> tuple[float, float, float]:
+        """θ and φ of the largest listed value, and the lines' spacing there. On a cut, both are the cut's own."""
+        table, sizes = self._mesh.table, self._sizes[sweeps.nearest(self.frequencies, np.array([freq]))[0]]
+        row, column = np.unravel_index(sizes.argmax(), sizes.shape)
+        steps = [
+            np.diff(line).max()
+            for line, many in zip((table.first, table.second), self._mesh.continuous, strict=True)
+            if many
+        ]
+        theta, phi = table.first[row], table.second[column]
+        if table.chart != "polar":
+            theta, phi = harmonics.angles_of(self._mesh.frames[0, row, column])
+        return float(theta), float(phi), float(min(steps, default=0.0))
+
+    def _all_round(self) -> Radiator:
+        """For a probe: if it has only cuts through the pole, what a first-order probe gives between them."""
+        table = self._folded
+        if table.chart != "polar" or self._mesh.continuous != (True, False) or np.isnan(table.values).any():
+            return self
+        phi, ring = table.second, 2 * np.pi * np.arange(folding.FINE_RING) / folding.FINE_RING
+        if len(phi) >= 4 and folding.is_ring(phi):
+            filled = folding.finer_ring(table)
+        else:
+            degrees = [0] if table.values.shape[-1] == 1 else [-1, 1]
+            waves = np.exp(1j * np.outer(phi, degrees))
+            if np.linalg.matrix_rank(waves, 0.3) < len(degrees):
+                return self
+            spread = np.exp(1j * np.outer(ring, degrees)) @ np.linalg.pinv(waves)
+            filled = replace(table, second=ring, values=spread @ table.values)
+        note = (
+            f"the probe's file has only {len(phi)} half cuts, so between them it is taken to vary as cos φ and "
+            "sin φ, as a small or round probe does"
+        )
+        return radiator_of(replace(filled, layout={}), self.medium, (*self.notes, note))
+
+    def _toward(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        frames, width = harmonics.frames(theta, phi), self.table.values.shape[-1]
+        field = np.empty((len(freqs), len(theta), width), np.complex128)
+        valid = np.empty(field.shape[:2], bool)
+        for row, index in enumerate(sweeps.nearest(self.frequencies, freqs)):
+            vectors, error = self._mesh.interpolate(self._mesh.vectors(index), frames[0])
+            field[row] = vectors if width == 1 else np.einsum("di,cdi->dc", vectors, frames[1:])
+            valid[row] = error <= _VALID * self._sizes[index].max()
+        return field, valid | (self._grounded & (frames[0, :, 2] < -1e-6))
+
+    def _pattern(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        return self._grid_from_pairs(freqs, theta, phi)
+
+    def _power(self, freqs: FloatArray) -> FloatArray:
+        rows = sweeps.nearest(self.frequencies, freqs)
+        if not self._whole and self.table.power is not None:
+            if self.table.basis:
+                warn(
+                    f"the file does not cover the sphere, so power and directivity rest on {self.table.basis}"
+                )
+            return self.table.power[rows]
+        if not self._sides:
+            raise TdnfError(
+                f"the file lists only {self._extent}, and states no power, so it gives neither radiated power nor "
+                "directivity"
+            )
+        # Intensities are interpolated, not fields, because they vary more slowly where the phase centre is far off.
+        count = min(max(self._sizes.shape[1:]) + 8, 1000)
+        power = np.zeros(len(freqs))
+        for unit, solid in (_hemisphere(side, count) for side in self._sides):
+            for row, index in enumerate(rows):
+                intensity = self._mesh.interpolate(self._sizes[index, ..., None] ** 2, unit)[0]
+                power[row] += intensity[:, 0].real @ solid
+        return power.clip(0) / (2 * self.medium.impedance)
+
+    def _covers(self, side: int) -> bool:
+        unit, holes = _hemisphere(side, 90)[0], np.isnan(self._mesh.table.values).any(axis=(0, 3))
+        if holes.any() and self._folded.chart in POLES:
+            known = holes[self._mesh.frames[0, ..., 2] * side > 0]
+            if known.any():
+                return False
+        return bool(
+            np.isfinite(self._mesh.interpolate(np.where(holes, np.nan, 0j)[..., None], unit)[1]).all()
+        )
+
+
+def radiator_of(
+    table: Tabulation, medium: Medium, notes: Sequence[str] = ()
+) -> ListedMultipoles | ListedField:
+    folded, doubts = folding.folded(table)
+    theta, phi = folded.first, folded.second
+    whole = (
+        folded.chart in POLES
+        and folded.values.shape[-1] == 2
+        and 4 <= len(theta) <= _HIGHEST_ORDER + 2
+        and abs(theta - np.linspace(0, np.pi, len(theta))).max() < folding.ROUNDED
+        and folding.is_ring(phi)
+        and (len(phi) >= 12 or _smooth_ring(folded))
+        and not np.isnan(folded.values).any()
+        and folded.values[:, theta > np.pi / 2 + folding.ROUNDED].any()
+    )
+    if whole:
+        coefficients, misfit = _projected(folded)
+        if misfit <= _FITS:
+            merged = tuple(dict.fromkeys((*notes, *doubts)))
+            return ListedMultipoles(
+                table.freqs, coefficients, medium, merged, table.layout, max(misfit, 1e-9), table
+            )
+        if misfit > 3 * _VALID:
+            doubts.append(
+                f"its angles are too coarse for its pattern, or it is noisy (harmonics miss it by {decibels(misfit)} "
+                "of the peak), so values between them may not be valid"
+            )
+    return ListedField(table, folded, medium, tuple(dict.fromkeys((*notes, *doubts))))
+
+
+def _projected(table: Tabulation) -> tuple[ComplexArray, float]:
+    """The coefficients of a whole sphere, and how far they may be from it as a share of its peak."""
+    theta, phi = np.linspace(0, np.pi, len(table.first)), table.second
+    rows, misfit = [], 0.0
+    for values in table.values[:, None]:
+        coefficients = sphere_grids.project_grid(values, phi[0])
+        peak, squares = abs(values).max() or 1.0, harmonics.squares_by_order(coefficients[0]).sum(axis=0)
+        missed = abs(harmonics.synthesize(coefficients, theta, phi) - values).max()
+        # A pattern without φ fits its samples however few they are; only its last orders show aliasing.
+        last = np.sqrt(squares[max(len(squares) - 2, 1) :].sum() / (4 * np.pi))
+        misfit = max(misfit, missed / peak, last / peak / 10)
+        if table.chart != "polar":
+            coefficients = _turned(coefficients, POLES[table.chart])
+        rows.append(coefficients[0])
+    return np.array(rows), float(misfit)
+
+
+def _turned(coefficients: ComplexArray, axes: FloatArray) -> ComplexArray:
+    grid = harmonics.Quadrature(harmonics.order_of(coefficients.shape[-1]))
+    frames = harmonics.frames(np.repeat(grid.theta, len(grid.phi)), np.tile(grid.phi, len(grid.theta)))
+    own = harmonics.angles_of(frames[0] @ axes.T)
+    vectors = np.einsum(
+        "dc,cdi->di", sphere_grids.synthesize_toward(coefficients, *own)[0], harmonics.frames(*own)[1:]
+    )
+    field = np.einsum("di,cdi->dc", vectors @ axes, frames[1:])
+    return grid.project(np.ascontiguousarray(field).reshape(len(grid.theta), len(grid.phi), 2, 1))
+
+
+def _smooth_ring(table: Tabulation) -> bool:
+    """Whether a few lines of φ tell all that lies between them, their highest two degrees being empty."""
+    count = len(table.second)
+    if table.chart not in POLES or not 8 <= count < folding.FINE_RING or not folding.is_ring(table.second):
+        return False
+    degrees = abs(np.fft.fft(table.values, axis=2, norm="forward"))
+    top = degrees[:, :, count // 2 - 1 : (count + 1) // 2 + 2].max(axis=(1, 2, 3))
+    return bool((top <= _FITS * abs(table.values).max(axis=(1, 2, 3))).all())
+
+
+def _hemisphere(side: int, count: int) -> tuple[FloatArray, FloatArray]:
+    """Directions (D, 3) toward +z or −z, and their solid angles: Gauss's rule in θ."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    theta, phi = (nodes + 1) * np.pi / 4, (np.arange(2 * count) + 0.5) * np.pi / count
+    solid = np.repeat(weights * np.sin(theta) * np.pi**2 / (4 * count), len(phi))
+    return harmonics.unit_vectors(theta, phi).reshape(-1, 3) * [1, 1, side], solid

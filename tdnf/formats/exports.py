@@ -1,0 +1,49 @@
+"""Writing far fields in other tools' formats."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple, TextIO
+
+from ..model.errors import TdnfError
+from ..model.radiator import Radiator
+from ..model.scan import Scan
+from . import far_table
+from .sampled import Request, Sampled, create, is_even
+
+
+class _Format(NamedTuple):
+    write: Callable[[TextIO, Sampled], None]
+    #: About so many bytes a direction; none if it lists no directions.
+    row_bytes: int
+    #: Whether the format needs the whole sphere, and evenly spaced angles.
+    whole: bool = False
+    even: bool = True
+    sound: bool = False
+
+
+_FORMATS = {
+    ".csv": _Format(far_table.write, 100, even=False, sound=True),
+}
+SUFFIXES = tuple(_FORMATS)
+
+
+def writer(antenna: Radiator | Scan, suffix: str, request: Request) -> Callable[[Path], None]:
+    """Check what can be checked, and give the function that writes the file."""
+    if isinstance(antenna, Scan):
+        raise TdnfError(f"a scan is saved as .h5; {suffix} is for a far field, so transform the scan first")
+    form = _FORMATS[suffix]
+    sampled = Sampled(antenna, request, form.whole)
+    sampled.check_size(form.row_bytes)
+    if not form.sound and sampled.components == 1:
+        raise TdnfError(f"{suffix} holds electromagnetic fields only; write sound as .csv or .vtu")
+    if not form.row_bytes and (request.theta is not None or request.phi is not None):
+        raise TdnfError(f"{suffix} holds spherical waves, so no angles apply")
+    if form.row_bytes and form.even and not (is_even(sampled.theta) and is_even(sampled.phi)):
+        raise TdnfError(f"{suffix} needs evenly spaced angles; give --theta and --phi")
+
+    def write(path: Path) -> None:
+        with create(path) as file:
+            form.write(file, sampled)
+        sampled.remark(vacuum=sampled.components == 2)
+
+    return write

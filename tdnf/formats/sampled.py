@@ -1,0 +1,182 @@
+"""A radiator made ready for another tool: in SI, at chosen frequencies, on a grid."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO
+
+import numpy as np
+
+from ..model import checks, sweeps
+from ..model.errors import TdnfError, warn
+from ..model.medium import SPEED_OF_LIGHT, Medium
+from ..model.progress import progress
+from ..model.radiator import Radiator
+from ..model.units import NaturalUnits
+from ..numerics import harmonics
+from ..numerics.arrays import ComplexArray, FloatArray, batches
+from .text import MAX_FILE_BYTES
+
+# Steps in degrees. Other tools interpolate linearly, so they get about six points to the narrowest lobe.
+_STEPS = (5, 3, 2, 1, 0.5, 0.25, 0.2, 0.1)
+
+
+class Request(NamedTuple):
+    """The options of `save`."""
+
+    freq: Any = None
+    theta: Any = None
+    phi: Any = None
+    length_unit: float | None = None
+
+
+class Sampled:
+    """`whole` asks for a grid over the whole sphere, as a source in another tool needs."""
+
+    def __init__(self, antenna: Radiator, request: Request, whole: bool) -> None:
+        self.antenna, self.medium = antenna, antenna.medium
+        self._hertz = self._volts = 1.0
+        if antenna.medium.si == (request.length_unit is not None):
+            raise TdnfError(
+                "the result is in SI already, so --length-unit does not apply"
+                if antenna.medium.si
+                else "the result is in Meep's units; give the size of its length unit, as in --length-unit 1mm"
+            )
+        if request.length_unit is not None:
+            units = NaturalUnits(request.length_unit)
+            self.medium, self._hertz = units.medium(antenna.medium), 1 / units.time
+            self._volts = _far_field_unit(antenna, units)
+        self._own = self._frequencies(request.freq)
+        self.freqs: FloatArray = self._own * self._hertz
+        #: How the file that it came from was laid out, if it came from one.
+        self.layout: dict[str, Any] = getattr(antenna, "layout", {})
+        self.table: Any = getattr(antenna, "table", None)
+        listed = self.table is not None and self.table.chart == "polar"
+        if listed and whole:
+            listed = spans_sphere(self.table.first, self.table.second)
+        #: Whether the grid is that file's, whose values are then copied.
+        self.as_listed = listed and request.theta is None and request.phi is None
+        theta, phi = (self.table.first, self.table.second) if listed else self._grid(whole)
+        self.theta = theta if request.theta is None else checks.angles(request.theta, "theta")
+        self.phi = phi if request.phi is None else checks.angles(request.phi, "phi")
+        self._doubtful = self._total = 0.0
+        self._unknown = False
+
+    @property
+    def components(self) -> int:
+        return self.antenna._far_field(self._own[:1], np.zeros(1), np.zeros(1)).shape[-1]
+
+    def check_size(self, bytes_each: int) -> None:
+        size = len(self.freqs) * len(self.theta) * len(self.phi) * bytes_each
+        if size > MAX_FILE_BYTES:
+            raise TdnfError(
+                f"it would take {size / 2**30:.3g} GiB, above the limit of {MAX_FILE_BYTES >> 30} GiB for text; "
+                "ask for less with --freq, --theta and --phi"
+            )
+
+    def fields(self) -> Iterator[ComplexArray]:
+        """Each frequency's field (T, P, C), in volts."""
+        for index in progress(range(len(self.freqs)), "writing", len(self.freqs)):
+            yield self.field(index, self.theta, self.phi)
+
+    def field(self, index: int, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+        freq = self._own[index : index + 1]
+        if self.as_listed and theta is self.theta and phi is self.phi:
+            values = self.table.values[sweeps.nearest(self.table.freqs, freq)[0]]
+            field, valid = np.nan_to_num(values), ~np.isnan(values).any(axis=-1)
+        else:
+            pattern = self.antenna.pattern(freq, theta, phi)
+            field, valid = pattern.field[0] * self._volts, pattern.valid[0]
+        solid = abs(np.sin(theta))[:, None] + 1e-9
+        self._doubtful += float((~valid * field.any(axis=-1) * solid).sum())
+        self._total += float(solid.sum() * len(phi))
+        self._unknown |= bool((~valid & ~field.any(axis=-1)).any())
+        return field
+
+    def power(self) -> FloatArray | None:
+        """The radiated power in watts, if it is known."""
+        try:
+            power = self.antenna.radiated_power(self._own)
+        except TdnfError:
+            return None
+        scale = self._volts**2 * self.antenna.medium.impedance / self.medium.impedance
+        return power * scale if power.all() else None
+
+    def remark(self, vacuum: bool) -> None:
+        """Warn of what the file cannot say. `vacuum` is whether its format takes the medium for granted."""
+        if self._unknown:
+            warn("the file has zeros for the directions in which the field is not known")
+        if self._doubtful:
+            share = max(self._doubtful / self._total, 0.01)
+            warn(
+                f"the field is not valid in {share:.0%} of the directions written, and the file cannot mark them"
+            )
+        if vacuum and not np.allclose(
+            [self.medium.speed, self.medium.impedance], [SPEED_OF_LIGHT, Medium().impedance], 1e-3
+        ):
+            warn("the file cannot say that its medium is not vacuum; tell that to whatever reads it")
+
+    def _frequencies(self, given: Any) -> FloatArray:
+        antenna = self.antenna
+        if given is not None:
+            own = np.unique(checks.axis(given, "freq")) / self._hertz
+            low, high = antenna.band
+            if self._hertz != 1 and not max(low, 1e-6 * high) * (1 - 1e-9) <= own[0] <= own[-1] <= high * (
+                1 + 1e-9
+            ):
+                raise TdnfError(
+                    f"with that length unit the band ends at {high * self._hertz:g} Hz; give --freq in Hz"
+                )
+            return np.unique(antenna._frequencies(own))
+        return np.array([antenna._strongest]) if antenna.frequencies is None else antenna.frequencies
+
+    def order(self, tol: float) -> int:
+        """That of the harmonics which carry the field about the origin."""
+        center, radius = self.antenna.minimum_sphere
+        size = 2 * np.pi * self._own[-1] / self.antenna.medium.speed * (np.linalg.norm(center) + radius)
+        return harmonics.order_needed(min(float(size), 1e5), tol)
+
+    def _grid(self, whole: bool) -> tuple[FloatArray, FloatArray]:
+        step = next((step for step in _STEPS if step <= 180 / (2 * self.order(1e-3))), _STEPS[-1])
+        side = 0 if whole or self.antenna.normal is None else int(self.antenna.normal[2] * (1 + 1e-9))
+        low, high = {0: (0, 180), 1: (0, 90), -1: (90, 180)}[side]
+        theta = np.linspace(low, high, round((high - low) / step) + 1)
+        return np.radians(theta), np.radians(np.linspace(0, 360, round(360 / step) + 1))
+
+
+def _far_field_unit(antenna: Radiator, units: NaturalUnits) -> float:
+    """A natural unit of the far field, in SI: that of a spectrum, or of a response to a unit source."""
+    volts = units.electric_field * units.length
+    if (reference := getattr(antenna, "reference", None)) is not None:
+        peak = abs(reference.values).argmax()
+        return float(volts * reference.values[peak] / units.currents((reference,))[0].values[peak])
+    return volts * (units.time if antenna.frequencies is None else 1.0)
+
+
+def is_even(line: FloatArray) -> bool:
+    return bool(abs(line - np.linspace(line[0], line[-1], len(line))).max() < 1e-5)
+
+
+def spans_sphere(theta: FloatArray, phi: FloatArray) -> bool:
+    """Whether θ runs evenly from 0 to π, and φ evenly round the circle with both ends."""
+    ends = np.array([theta[0], theta[-1] - np.pi, phi[-1] - phi[0] - 2 * np.pi])
+    return is_even(theta) and is_even(phi) and abs(ends).max() < 1e-5 and len(phi) > 5
+
+
+def degrees(angles: FloatArray) -> FloatArray:
+    return np.degrees(angles).round(11) + 0.0
+
+
+def create(path: Path) -> TextIO:
+    return path.open("w", encoding="ascii", errors="replace", newline="\n")
+
+
+def write_rows(file: TextIO, form: str, *columns: np.ndarray) -> None:
+    """A line in that form for each element of the columns, which broadcast. A complex one counts as two."""
+    parts = [
+        part
+        for values in columns
+        for part in ((values.real, values.imag) if values.dtype.kind == "c" else (values,))
+    ]
+    rows = np.stack(np.broadcast_arrays(*parts), axis=-1).reshape(-1, len(parts))
+    for some in batches(len(rows), 64 * len(parts)):
+        file.write((form + "\n") * (some.stop - some.start) % tuple(rows[some].ravel().tolist()))
