@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from ..model.scan import FACINGS
 from ..transforms.currents import CURRENTS
+from .reading import series
 from .values import lengths, quantity
 
 
@@ -16,9 +16,6 @@ def add_options(command: ArgumentParser) -> None:
         type=quantity("length"),
         help="use a closed box, reaching so far behind the aperture",
     )
-    group.add_argument(
-        "--facing", choices=FACINGS, help="the way the aperture faces (default +z); write --facing=-x"
-    )
     group.add_argument("--currents", choices=CURRENTS, help="which kind to solve for (default auto)")
     group.add_argument("--cell", metavar="U[,V]", type=lengths(1, 2), help="the size of the currents' cells")
     group.add_argument("--sparse", action="store_true", help="the antenna is a few point-like sources")
@@ -28,15 +25,14 @@ def add_options(command: ArgumentParser) -> None:
     group.add_argument("--iterations", metavar="N", type=int, help="at most so many")
     group.add_argument(
         "--solve-at",
-        metavar="F",
-        nargs="+",
-        type=quantity("frequency"),
-        help="only these frequencies; pulses need it",
+        metavar="F[,F...]",
+        type=series("frequency"),
+        help="the frequencies at which to solve a scan of pulses",
     )
 
 
 def options(arguments: Namespace) -> dict[str, Any]:
     """Keywords for `tdnf.transform`; None for one that was not given."""
-    given = {name: getattr(arguments, name) for name in ("depth", "facing", "currents", "cell", "iterations")}
+    given = {name: getattr(arguments, name) for name in ("depth", "currents", "cell", "iterations")}
     flags = {name: getattr(arguments, name) or None for name in ("sparse", "reflections")}
     return given | flags | {"freqs": arguments.solve_at}

@@ -13,7 +13,7 @@ from ...model.aperture import Aperture
 from ...model.errors import TdnfError, decibels
 from ...model.probe import Probe
 from ...model.progress import progress
-from ...model.scan import FACINGS, Scan
+from ...model.scan import Scan
 from ...numerics.arrays import ComplexArray, FloatArray
 from . import fitting, probes, trust
 from . import reflections as bounces
@@ -33,7 +33,6 @@ def transform(
     probe: Probe | None = None,
     aperture: Aperture | None = None,
     depth: float | None = None,
-    facing: str | None = None,
     currents: str = "auto",
     cell: ArrayLike | None = None,
     sparse: bool = False,
@@ -50,11 +49,10 @@ def transform(
         raise TdnfError(
             "the currents method needs the antenna's size: give aperture=(W, H[, Z]), or --aperture"
         )
-    for name, value, known in (("currents", currents, CURRENTS), ("facing", facing or scan.facing, FACINGS)):
-        if value not in known:
-            raise TdnfError(f"{name} must be one of {', '.join(known)}, not {value!r:.40}")
+    if currents not in CURRENTS:
+        raise TdnfError(f"currents must be one of {', '.join(CURRENTS)}, not {currents!r:.40}")
     probe, freqs = probe or Probe(), _frequencies(scan, freqs)
-    outline = outline_of(aperture, depth, facing or scan.facing, scan.positions)
+    outline = outline_of(aperture, depth, scan.facing, scan.positions)
     cell = _cell(cell, scan.medium.speed / freqs[-1])
     limit = None if iterations is None else max(1, round(checks.positive(iterations, "iterations")))
     notes = [*scan.notes, *probe.check(freqs, scan.medium, acoustic=False)]
@@ -94,17 +92,14 @@ def _solved(
     problem: Problem, data: ComplexArray, choose: bool, sparse: bool, reflections: bool
 ) -> tuple[Solution, dict[str, str]]:
     """One frequency's solution, and each doubt under a name."""
-    answer, *rivals = fitting.by_kind(problem, data) if choose else [problem.solve(data)]
+    answer, doubts = problem.solve(data), {}
     if not answer.x.any():
         return trust.assess(answer, sound=False), {"zero": "the scan is zero"}
-    doubts = {}
-    if reflections:
-        corrected = bounces.removed(answer)
-        answer, rivals = (corrected, []) if corrected else (answer, rivals)
-        if corrected is None:
-            doubts["reflections"] = (
-                "the scan shows no reflections that can be told from the antenna's own field"
-            )
+    if reflections and (corrected := bounces.removed(answer)):
+        answer = corrected
+    elif reflections:
+        doubts["reflections"] = "no reflections could be told from the antenna's own field, so none were taken out"
+    answer, *rivals = fitting.by_kind(answer) if choose else [answer]
     wider, reversed_phase = fitting.rivals(answer)
     left = f"a residual of {decibels(answer.residual)}"
     if reversed_phase:
@@ -132,7 +127,7 @@ def _solved(
         solution = replace(
             solution, coefficients=sharp.problem.coefficients(sharp.x), residual=sharp.residual
         )
-    if not doubts and not solution.trusted.any():
+    if doubts.keys() <= {"reflections"} and not solution.trusted.any():
         doubts["loose"] = (
             "the scan pins down no direction: its samples are too few, too far apart or too noisy"
         )

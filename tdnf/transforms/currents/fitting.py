@@ -3,8 +3,7 @@
 import numpy as np
 
 from ...model.errors import TdnfError
-from ...numerics.arrays import ComplexArray
-from .problem import Answer, Problem
+from .problem import Answer
 from .surfaces import WAVELENGTH
 
 # A model that explains the data this far is good enough not to be questioned.
@@ -12,17 +11,17 @@ _EXPLAINED = 3e-3
 _SPARSE_ROUNDS = 12
 
 
-def by_kind(problem: Problem, data: ComplexArray) -> list[Answer]:
-    """Magnetic currents, which are exact over a ground plane, unless adding electric ones is far better.
+def by_kind(answer: Answer) -> list[Answer]:
+    """The fit of magnetic currents, which are exact over a ground plane, unless adding electric ones is far better.
 
     If it is not, that fit comes second.
 
     In front of a large aperture, the two differ only near the horizon, which a flat scan does not see.
     """
-    answer, outline, samples = problem.solve(data), problem.outline, problem.samples
+    outline, samples = answer.problem.outline, answer.problem.samples
     if outline.large and np.ptp(samples.positions @ outline.frame[2]) < 2 * WAVELENGTH:
         return [answer]
-    both = problem.but(kind="both").solve(data)
+    both = answer.problem.but(kind="both").solve(answer.data)
     return [both] if both.beats(answer) else [answer, both]
 
 

@@ -8,13 +8,11 @@ Z_aa⁻¹ is taken in two parts: that of a conducting plate, by physical optics;
 which its feed reflects. Their strengths hold Z_bb and the feed's mismatch, which nobody knows, so they are fitted.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...model.errors import TdnfError
 from ...numerics import dipole_sums
-from ...numerics.arrays import ComplexArray, batches
+from ...numerics.arrays import ComplexArray, FloatArray, batches
 from .operators import MOST_PAIRS
 from .problem import Answer, Problem
 from .surfaces import WAVELENGTH, Outline
@@ -43,9 +41,8 @@ def removed(answer: Answer) -> Answer | None:
             left.conj() @ left.T + ridge * np.eye(2), left.conj() @ residual - ridge * strengths
         )
         strengths = strengths + step
-        new = problem.solve(measured * (1 - strengths @ trips))
-        best = new
-    return replace(best) if best.noise < 0.8 * answer.noise else None
+        best = problem.solve(measured * (1 - strengths @ trips))
+    return best if best.noise < 0.93 * answer.noise else None
 
 
 def _plate(problem: Problem) -> ComplexArray:
@@ -63,7 +60,7 @@ def _plate(problem: Problem) -> ComplexArray:
     return trips
 
 
-def _nodes(outline: Outline) -> np.ndarray:
+def _nodes(outline: Outline) -> FloatArray:
     counts = np.ceil(outline.size / (WAVELENGTH / 5)).astype(int).clip(1)
     lines = [side * ((np.arange(n) + 0.5) / n - 0.5) for side, n in zip(outline.size, counts, strict=True)]
     return np.stack(np.meshgrid(*lines, [outline.front]), axis=-1).reshape(-1, 3) @ outline.frame
