@@ -81,6 +81,7 @@ def figures(plots: Path) -> Iterator[Figure]:
     yield Figure("NEC-2 array: complex far field to 50°, dB", curves["ideal probe"].max(), -50)
     with expecting("half space"):
         found = tdnf.metrics(antenna, FREQ)
+    assert found.directivity_dbi is not None
     peak = found.peak_theta, found.peak_phi
     yield Figure("NEC-2 array: directivity, dBi", found.directivity_dbi)
     yield Figure(
@@ -95,9 +96,13 @@ def figures(plots: Path) -> Iterator[Figure]:
         yield Figure(f"NEC-2 array of {label}, edge taper {taper}: complex far field, dB", errors.max())
     for name, probe in PROBES.items():
         scan, pattern = array.scan(probe), probes.radiator(probe, FREQ, MEDIUM)
-        for state, result, limit in (("uncorrected", None, np.inf), ("corrected", pattern, -53)):
-            curves[f"{name}, {state}"] = errors = array.errors_db(tdnf.transform(scan, probe=result))
+        for state, options in (("uncorrected", {}), ("corrected", {"probe": pattern})):
+            curves[f"{name}, {state}"] = errors = array.errors_db(tdnf.transform(scan, **options))
+            limit = -53 if options and name == "four dipoles" else np.inf
             yield Figure(f"probe of {name}, {state}, dB", errors.max(), limit)
+        # What is left after correction is the plane's truncation, as for the ideal probe. A taper lowers it.
+        errors = array.errors_db(tdnf.transform(scan, probe=pattern, taper=0.2))
+        yield Figure(f"probe of {name}, corrected, edge taper 0.2, dB", errors.max(), -53)
     axes = picture.subplots()
     for label, errors in curves.items():
         axes.plot(np.degrees(THETA), errors, "--" if "uncorrected" in label else "-", label=label)

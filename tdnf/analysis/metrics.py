@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model import checks
-from ..model.errors import warn
+from ..model.errors import TdnfError, warn
 from ..model.radiator import Radiator
 from ..numerics import harmonics
 from ..numerics.arrays import ComplexArray, FloatArray
@@ -32,7 +32,7 @@ class Metrics:
     """
 
     freq: float
-    directivity_dbi: float
+    directivity_dbi: float | None
     peak_theta: float
     peak_phi: float
     gain_dbi: float | None = None
@@ -59,9 +59,16 @@ def metrics(antenna: Radiator, freq: float, calibration: Calibration | None = No
         gain_scale = (
             checks.instance(calibration, Calibration, "calibration")._scale(freqs, antenna.medium).item()
         )
-    scale = antenna._directivity_scale(freqs).item()
-    survey = Survey(antenna, freqs.item())
+    survey, scale = Survey(antenna, freqs.item()), None
+    try:
+        scale = antenna._directivity_scale(freqs).item()
+    except TdnfError as error:
+        if not survey.listed:
+            raise
+        warn(str(error))
     height, peak = survey.highest()
+    if not height:
+        raise TdnfError(f"nothing is radiated at frequency {freq:g}")
     if survey.masked and survey.everywhere.max() > 1.02 * height:
         warn("this is the peak among the valid directions; others, which are not valid, show a higher one")
     elif not survey.masked and antenna.valid(freqs).item():
@@ -82,7 +89,7 @@ def metrics(antenna: Radiator, freq: float, calibration: Calibration | None = No
     co = _add_polarisation(figures, survey, beam, peak, front) if len(front) == 3 else None
     if gain_scale:
         figures["gain_dbi"] = 10 * math.log10(height * gain_scale)
-        if gain_scale > 1.12 * scale:
+        if scale and gain_scale > 1.12 * scale:
             warn(
                 "the gain is over 0.5 dB above the directivity; unless the antenna amplifies, check the calibration"
             )
@@ -90,7 +97,7 @@ def metrics(antenna: Radiator, freq: float, calibration: Calibration | None = No
     at_zero = abs(phi) < 10 * ANGLE_TOLERANCE or math.sin(theta) < 10 * ANGLE_TOLERANCE
     return Metrics(
         freqs.item(),
-        10 * math.log10(height * scale),
+        10 * math.log10(height * scale) if scale else None,
         theta,
         0.0 if at_zero else phi % (2 * math.pi),
         phase_center=beam.phase_center(co),

@@ -62,7 +62,8 @@ class Survey:
         ]
         self.everywhere = np.concatenate([intensity(field[0]) for field, _ in self._parts])
         self._valid = np.concatenate([valid[0] for _, valid in self._parts])
-        self.masked = bool(self.everywhere[self._valid].any())
+        self.listed = getattr(antenna, "_listed_peak", lambda _: None)(freq)
+        self.masked = bool(self.listed or self.everywhere[self._valid].any())
         if not self.masked:
             self._valid[:] = True
 
@@ -81,8 +82,12 @@ class Survey:
         """The measure's highest value, and its direction."""
         grid = (self.everywhere if measure is intensity else self._measured(measure)) * self._valid
         tops = np.argwhere(_tops(grid) & (grid >= _RIVAL * grid.max()))
+        tops = tops if grid.any() else tops[:1]
         best = np.argsort(-grid[tuple(tops.T)], kind="stable")[:_MOST_RIVALS]
-        return self._best_of(self._directions(tops[best]), measure, tolerance)
+        starts = self._directions(tops[best])
+        if self.listed:
+            starts = np.r_[starts, harmonics.frames(*np.array(self.listed[:2])[:, None])[0]]
+        return self._best_of(starts, measure, self.spacing, tolerance, 30)
 
     def side_lobe(self, peak: FloatArray, floor: float) -> tuple[float, FloatArray] | None:
         """The highest lobe above `floor` that is not the main one, at `peak`, and its direction."""
@@ -93,14 +98,20 @@ class Survey:
         )
         tops = np.argwhere(_tops(grid) & self._valid & (grid > floor))
         tops = tops[np.argsort(-grid[tuple(tops.T)], kind="stable")]
-        while len(tops):
+        lobes: list[np.ndarray] = []
+        while len(tops) and len(lobes) < _MOST_RIVALS:
             height = grid[tuple(tops[0])]
+            if lobes and height < _RIVAL * grid[tuple(lobes[0])]:
+                break
             apart = ~_joined(grid > _DIP * min(height, grid[main]), main)[tuple(tops.T)]
-            if apart[0]:
-                rivals = tops[apart & (grid[tuple(tops.T)] >= _RIVAL * height)][:_MOST_RIVALS]
-                return self._best_of(self._directions(rivals), intensity, self.spacing / 100, moves=0)
-            tops = tops[apart]
-        return None
+            lobes += [tops[0]] if apart[0] else []
+            tops = tops[1:][apart[1:]]
+        if not lobes:
+            return None
+        # Small steps, which cannot cross a null onto the main lobe's flank.
+        return self._best_of(
+            self._directions(np.array(lobes)), intensity, self.spacing / 3, self.spacing / 100, 3
+        )
 
     def _directions(self, nodes: np.ndarray) -> FloatArray:
         return harmonics.frames(self._theta[nodes[:, 0]], self._phi[nodes[:, 1]])[0]
@@ -114,10 +125,10 @@ class Survey:
         return grid
 
     def _best_of(
-        self, unit: FloatArray, measure: Measure, tolerance: float, moves: int = 30
+        self, unit: FloatArray, measure: Measure, reach: float, tolerance: float, moves: int
     ) -> tuple[float, FloatArray]:
         rough = self.spacing / 30
-        heights, unit = self._climb(unit, measure, self.spacing, rough, moves)
+        heights, unit = self._climb(unit, measure, reach, rough, moves)
         best = [int(heights.argmax())]
         heights, unit = self._climb(unit[best], measure, rough, min(tolerance, rough / 2), moves)
         return float(heights[0]), unit[0]

@@ -2,85 +2,116 @@
 
 import math
 import warnings
+from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from ..analysis.metrics import metrics
-from ..expansions.plane.results import ScanRadiator, StreamedRadiator
+from ..analysis.gain import Calibration
+from ..analysis.metrics import Metrics, metrics
+from ..expansions.plane.results import StreamedRadiator
 from ..model.errors import AccuracyWarning, TdnfError
 from ..model.medium import Medium
 from ..model.radiator import Radiator
-from ..model.scan import Scan
+from ..model.scan import SYSTEMS, Scan
+from ..transforms import dispatch
 
 Facts = dict[str, Any]
 
 _UNITS = {
-    "Hz": ("frequency", "fmax", "valid_band"),
+    "Hz": ("frequency", "fmax", "band", "valid_band"),
     "s": ("time", "time_step"),
-    "m": ("x", "y", "z"),
+    "m": ("x", "y", "z", "rho", "r", "phase_center"),
     "m/s": ("speed",),
 }
+_SUFFIXES = {"dbi": " dBi", "db": " dB", "deg": "°"}
 _PREFIXES = dict(zip(range(-15, 15, 3), ("f", "p", "n", "µ", "m", "", "k", "M", "G", "T"), strict=True))
 
 
 def of_scan(scan: Scan) -> Facts:
-    facts = {
-        "kind": "scan",
-        **_medium(scan.medium),
-        "channels": list(scan.channels),
-        "derivative": scan.derivative,
-        "positions": len(scan.positions),
-        **{name: [line.min(), line.max()] for name, line in zip("xyz", scan.positions.T, strict=True)},
-        "samples": len(scan.time),
-        "time_step": scan.step,
-        "time": [scan.time[0] + scan.start.min(), scan.time[-1] + scan.start.max()],
-    }
+    facts = {"kind": "scan", **_medium(scan.medium), "channels": list(scan.channels)}
+    facts |= {"derivative": scan.derivative, "positions": len(scan.positions)}
+    for name, line in zip(SYSTEMS[scan.system], scan.coordinates.T, strict=True):
+        ends = [float(line.min()), float(line.max())]
+        facts |= {f"{name}_deg": list(map(math.degrees, ends))} if name in ("theta", "phi") else {name: ends}
+    if scan.pulsed:
+        span = [scan.time[0] + scan.start.min(), scan.time[-1] + scan.start.max()]
+        facts |= {"samples": len(scan.time), "time_step": scan.step, "time": span}
+    else:
+        facts |= {"frequencies": len(scan.freqs), "band": [scan.freqs[0], scan.freqs[-1]]}
     try:
-        antenna = ScanRadiator(scan, "planar", "band-limited", True, None)
+        antenna = dispatch.quietly(scan)
     except TdnfError as error:
-        return facts | {"warnings": [*scan.notes, f"it cannot be transformed: {error}"]}
-    return facts | {"valid_band": _valid_band(antenna), "warnings": list(antenna.notes)}
+        return facts | {"warnings": [*scan.notes, f"it cannot be transformed as it is: {error}"]}
+    return facts | {"method": dispatch.recognise(scan), **_validity(antenna), "warnings": list(antenna.notes)}
 
 
-def of_result(antenna: Radiator, freq: float | None) -> Facts:
+def of_result(antenna: Radiator, freq: float | None, calibration: Calibration | None = None) -> Facts:
     facts = {"kind": "result", "description": antenna.description, **_medium(antenna.medium)}
-    facts |= {"fmax": antenna.band[1], "valid_band": _valid_band(antenna)}
-    figures = dict.fromkeys(("directivity_dbi", "peak_theta_deg", "peak_phi_deg"))
+    if antenna.frequencies is None:
+        facts["fmax"] = antenna.band[1]
+    else:
+        facts |= {"frequencies": len(antenna.frequencies), "band": list(antenna.band)}
+    facts |= _validity(antenna)
     facts["frequency"] = freq = antenna._strongest if freq is None else freq
+    facts |= dict.fromkeys(("directivity_dbi", "peak_theta_deg", "peak_phi_deg"))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
         if not isinstance(getattr(antenna, "record", antenna), StreamedRadiator):
-            peak = metrics(antenna, freq)
-            values = peak.directivity_dbi, math.degrees(peak.peak_theta), math.degrees(peak.peak_phi)
-            figures = dict(zip(figures, values, strict=True))
-    return facts | figures | {"warnings": [*antenna.notes, *dict.fromkeys(str(w.message) for w in caught)]}
+            facts |= _figures(metrics(antenna, freq, calibration))
+    return facts | {"warnings": [*antenna.notes, *dict.fromkeys(str(w.message) for w in caught)]}
+
+
+def _figures(found: Metrics) -> Facts:
+    """Those that exist, with angles in degrees."""
+    facts = {}
+    for name, value in asdict(found).items():
+        if name.startswith(("peak", "beamwidth")) and value is not None:
+            facts[f"{name}_deg"] = math.degrees(value)
+        elif name != "freq" and value is not None:
+            facts[name] = value
+    return facts
 
 
 def as_text(facts: Facts) -> str:
-    rows = []
+    rows = list(labelled(facts))
+    rows += [("warning", "".join(c if c.isprintable() else " " for c in note)) for note in facts["warnings"]]
+    width = max(len(label) for label, _ in rows) + 2
+    return "\n".join(f"{label:{width}}{text}" for label, text in rows)
+
+
+def labelled(facts: Facts) -> Iterator[tuple[str, str]]:
+    """Each fact but the warnings, as words."""
     for name, value in facts.items():
         unit = next((unit for unit, names in _UNITS.items() if name in names and facts["units"] == "SI"), "")
-        if name == "warnings":
-            rows += [("warning", "".join(c if c.isprintable() else " " for c in note)) for note in value]
-        elif name.endswith(("_dbi", "_deg")) and value is not None:
-            rows.append((name[:-4], f"{value:.2f}" + (" dBi" if name.endswith("_dbi") else "°")))
-        elif isinstance(value, list):
-            joint = ", " if name == "channels" else " to "
-            rows.append((name, joint.join(dict.fromkeys(_shown(item, unit) for item in value))))
-        else:
-            rows.append((name, _shown(value, unit)))
-    return "\n".join(f"{name.replace('_', ' '):17}{text}" for name, text in rows)
+        label, _, suffix = name.rpartition("_")
+        label, unit = (label, _SUFFIXES[suffix]) if suffix in _SUFFIXES else (name, unit)
+        label = label.replace("_e_plane", " E plane").replace("_h_plane", " H plane").replace("_", " ")
+        if isinstance(value, tuple):
+            # What lies within a millionth of a wavelength of zero is rounding.
+            least = 1e-6 * facts["speed"] / facts["frequency"]
+            yield label, ", ".join(_shown(item * (abs(item) > least) + 0.0, unit) for item in value)
+        elif isinstance(value, list) and name != "warnings":
+            yield (
+                label,
+                (", " if name == "channels" else " to ").join(dict.fromkeys(_shown(x, unit) for x in value)),
+            )
+        elif name != "warnings":
+            yield label, _shown(value, unit)
 
 
 def _medium(medium: Medium) -> Facts:
     return {"units": "SI" if medium.si else "natural", "speed": medium.speed}
 
 
-def _valid_band(antenna: Radiator) -> list[float] | None:
-    freqs = np.linspace(*antenna.band, 201)[1:]
+def _validity(antenna: Radiator) -> Facts:
+    freqs = np.linspace(*antenna.band, 201)[1:] if antenna.frequencies is None else antenna.frequencies
     valid = freqs[antenna.valid(freqs)]
-    return [valid[0], valid[-1]] if len(valid) else None
+    facts: Facts = {"valid_band": [valid[0], valid[-1]] if len(valid) else None}
+    if isinstance(angle := getattr(antenna, "valid_angle", None), float):
+        facts["valid_angle_deg"] = math.degrees(angle)
+    return facts
 
 
 def _shown(value: Any, unit: str) -> str:
@@ -90,6 +121,8 @@ def _shown(value: Any, unit: str) -> str:
             if value is None or isinstance(value, bool)
             else str(value)
         )
+    if unit in _SUFFIXES.values():
+        return f"{round(value, 2) + 0.0:.2f}{unit}"
     if unit in ("", "m/s") or not value:
         return f"{value:.4g} {unit}".rstrip()
     power = min(max(3 * math.floor(math.log10(abs(value)) / 3), -15), 12)

@@ -32,7 +32,7 @@ class Probe:
         self.size: tuple[float, float] | None = None
         self._named = isinstance(kind, str)
         if isinstance(kind, Radiator):
-            self.antenna = kind
+            self.antenna = getattr(kind, "_all_round", lambda: kind)()
         elif isinstance(kind, str):
             self.size = None if kind.lower() == "ideal" else waveguide.size_of(kind)
         elif np.shape(kind) == (2,):
@@ -111,7 +111,11 @@ class Probe:
                 f"the probe's waveguide carries a second mode above {second:.4g}, where its model fails"
             )
             return [overmoded] if freqs.max() > second else []
-        notes = self._interpolation_doubts(freqs)
+        assert self.antenna is not None
+        notes = [
+            note if note.startswith("the probe") else f"for the probe, {note}" for note in self.antenna.notes
+        ]
+        notes += self._interpolation_doubts(freqs)
         if not acoustic and abs(forward[0]) > 2 * abs(forward[1]):
             notes.append(
                 "the probe's pattern is polarised along its x, where y is expected; if it is not meant to "

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..numerics import filters, fourier, harmonics
 from ..numerics.arrays import Array, ComplexArray, FloatArray, batches
+from ..numerics.parallel import in_threads
 from . import checks, sweeps
 from .dispersion import Lattice
 from .errors import TdnfError
@@ -287,6 +288,11 @@ def _phasors(value: ArrayLike, name: str, count: int, order: np.ndarray, copy: b
     if not copy and (np.diff(order) == 1).all():
         return array.view()
     copied = np.empty(shape, array.dtype, order="F")
-    for rows in batches(count, 16 * array.itemsize * len(order)):
-        copied[rows] = array[rows][:, order]
+    columns = slice(None) if (np.diff(order) == 1).all() else order
+
+    def fill(rows: slice) -> None:
+        copied[rows] = array[rows, columns]
+
+    for _ in in_threads(fill, list(batches(count, 8 * array.itemsize * len(order)))):
+        pass
     return copied

@@ -1,7 +1,7 @@
 """Sums over a regular planar grid, toward many directions."""
 
 import math
-from functools import lru_cache
+import threading
 from typing import Any
 
 import finufft
@@ -14,9 +14,14 @@ from .arrays import Array, ComplexArray, FloatArray
 _FEW = 100
 
 
-@lru_cache(maxsize=4)
+_LAST = threading.local()
+
+
 def _plan(shape: tuple[int, ...], count: int) -> Any:
-    return finufft.Plan(2, shape, count, eps=1e-8, isign=1, nthreads=1)
+    """Each thread keeps its last plan. One thread a plan is quickest, since callers work on several at once."""
+    if getattr(_LAST, "key", None) != (shape, count):
+        _LAST.plan, _LAST.key = finufft.Plan(2, shape, count, eps=1e-8, isign=1, nthreads=1), (shape, count)
+    return _LAST.plan
 
 
 def phased_sum(values: ComplexArray, *angles: FloatArray) -> ComplexArray:
@@ -78,7 +83,7 @@ def earliest(times: FloatArray, u: FloatArray, v: FloatArray, slowness: FloatArr
     return result
 
 
-@njit(cache=True, fastmath=True)
+@njit(cache=True, fastmath=True, nogil=True)
 def polarise(
     sums: ComplexArray, matrix: FloatArray, lead: FloatArray, freq: float, scale: complex
 ) -> ComplexArray:

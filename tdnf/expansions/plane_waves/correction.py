@@ -46,6 +46,8 @@ class Correction:
 
 def check_probe(plane: Plane, probe: Probe, freqs: FloatArray) -> list[str]:
     """Refuse a probe that cannot be corrected for, and give any doubts about it."""
+    if probe.ideal:
+        return []
     notes = probe.check(freqs, plane.medium, plane.channels == ("p",))
     boresight = Correction(plane, probe, *harmonics.angles_of(plane.normal[None]))
     field = np.ones((1, 1 if plane.channels == ("p",) else 2), np.complex128)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,7 @@ from ...model.radiator import Radiator
 from ...model.scan import Scan
 from ...numerics import harmonics
 from ...numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
+from ...numerics.parallel import in_threads
 from ...numerics.planar_sums import polarise
 from . import propagation
 from .correction import Correction
@@ -115,15 +116,20 @@ class PlaneWaves(Radiator):
             )
             seen, (held, alone) = self.sight.directions(unit), self._sampled_up_to(unit)
             correction = None if self.probe.ideal else Correction(plane, self.probe, theta[index], phi[index])
-            for i, freq in enumerate(progress(freqs, "far field")):
-                far = polarise(self._sums(freq, unit), matrix, lead, freq, 2j * np.pi * freq * plane.weight)
-                far[freq > held] = 0
-                valid[i, index] = seen & (freq <= alone)
+            uncorrected = in_threads(partial(self._uncorrected, unit, matrix, lead), freqs.tolist())
+            for i, far in enumerate(progress(uncorrected, "far field", len(freqs))):
+                far[freqs[i] > held] = 0
+                valid[i, index] = seen & (freqs[i] <= alone)
                 if correction:
-                    far, sees = correction(freq, far)
+                    far, sees = correction(freqs[i], far)
                     valid[i, index] &= sees
                 field[i, index] = far
         return field, valid
+
+    def _uncorrected(
+        self, unit: FloatArray, matrix: FloatArray, lead: FloatArray, freq: float
+    ) -> ComplexArray:
+        return polarise(self._sums(freq, unit), matrix, lead, freq, 2j * np.pi * freq * self._plane.weight)
 
     def _sums(self, freq: float, unit: FloatArray) -> ComplexArray:
         """Σ V e^{jk·r} over the nodes, from the plane's centre, (D, channels)."""
