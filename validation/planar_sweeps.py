@@ -96,9 +96,9 @@ def figures(plots: Path) -> Iterator[Figure]:
         yield Figure(f"NEC-2 array of {label}, edge taper {taper}: complex far field, dB", errors.max())
     for name, probe in PROBES.items():
         scan, pattern = array.scan(probe), probes.radiator(probe, FREQ, MEDIUM)
-        for state, options in (("uncorrected", {}), ("corrected", {"probe": pattern})):
-            curves[f"{name}, {state}"] = errors = array.errors_db(tdnf.transform(scan, **options))
-            limit = -53 if options and name == "four dipoles" else np.inf
+        for state, known in (("uncorrected", None), ("corrected", pattern)):
+            curves[f"{name}, {state}"] = errors = array.errors_db(tdnf.transform(scan, probe=known))
+            limit = -53 if known and name == "four dipoles" else np.inf
             yield Figure(f"probe of {name}, {state}, dB", errors.max(), limit)
         # What is left after correction is the plane's truncation, as for the ideal probe. A taper lowers it.
         errors = array.errors_db(tdnf.transform(scan, probe=pattern, taper=0.2))

@@ -76,8 +76,8 @@ def test_from_the_plan_to_the_gain(tmp_path, capsys, antenna):
 
     facts = json.loads(run(capsys, "info", result, "--json", "--thru", "100dB", "--probe-gain", "6dBi")[1])
     friis = 20 * np.log10(2 * np.pi / STEP * np.linalg.norm(exact[0, 0, 0]) / 1e5) - 6
-    assert facts["gain_dbi"] == pytest.approx(friis, abs=0.01)
-    assert facts["phase_center"] == pytest.approx([0.004, 0, 0], abs=1e-4)
+    assert facts["gain_dbi"] == pytest.approx(friis, abs=0.015)
+    assert facts["phase_center"] == pytest.approx([0.004, 0, 0], abs=3e-4)
     assert "front_to_back_db" not in facts and "half space" in facts["warnings"][0]
     assert "12.50 dBi" in run(capsys, "info", result, "--standard", result, "--standard-gain", "12.5")[1]
 

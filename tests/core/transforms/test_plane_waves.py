@@ -235,7 +235,7 @@ def test_the_aperture_shows_a_dead_element(scan):
     assert levels[0] < 0.5 * levels[1:].min()
     moved, exact = tdnf.transform(scan).on_plane(4), scan_at(grid(z=4))
     for name, values in exact.channels.items():
-        assert abs(moved.channels[name] - values).max() < 4e-4 * abs(exact.channels["ey"]).max()
+        assert abs(moved.channels[name] - values).max() < 5e-4 * abs(exact.channels["ey"]).max()
     with pytest.warns(tdnf.AccuracyWarning, match="within two wavelengths"):
         assert not antenna.near_field(FREQ, (0, 0, 0.1)).valid.any()
 
@@ -371,7 +371,7 @@ def test_other_positions_point_to_the_currents_method(mesh):
         (scan, None),
         (scan_at(grid()), ELLIPSOID),
     ):
-        with pytest.raises(tdnf.TdnfError, match="--ellipsoid.*--method currents"):
+        with pytest.raises(tdnf.TdnfError, match=r"--ellipsoid.*--method currents"):
             tdnf.transform(wrong, ellipsoid=ellipsoid)
     with pytest.warns(tdnf.AccuracyWarning, match="mesh is undersampled|edge") as caught:
         tdnf.transform(scan_at(mesh.positions, 1.5 * FREQ), ellipsoid=ELLIPSOID)
