@@ -38,6 +38,16 @@ def numbers(line: str, count: int | None = None) -> list[float] | None:
     return None if None in values else [value for value in values if value is not None]
 
 
+def complex_numbers(line: str) -> list[complex] | None:
+    """Those of a line of numbers such as 1-2i or (1.5+2j)."""
+    words = re.split(r"[\s,;]+", re.sub(r"(?<=\d) ([-+]) (?=[\d.])", r"\1", line.strip(FILLER)))
+    try:
+        values = [complex(word.strip('"').replace("+-", "-").replace("i", "j")) for word in words]
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
+
+
 def delimiter_of(row: str, width: int | None = None) -> str | None:
     """None stands for blanks."""
     unquoted = re.sub(r'"[^"]*"', "0", row)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TextIO
 from ..model.errors import TdnfError
 from ..model.radiator import Radiator
 from ..model.scan import Scan
-from . import far_table
+from . import cst, far_table, feko, grasp_cut, hfss, sph, vtu
 from .sampled import Request, Sampled, create, is_even
 
 
@@ -19,10 +19,18 @@ class _Format(NamedTuple):
     whole: bool = False
     even: bool = True
     sound: bool = False
+    #: A surface has one frequency, and marks which directions are valid.
+    surface: bool = False
 
 
 _FORMATS = {
     ".csv": _Format(far_table.write, 100, even=False, sound=True),
+    ".cut": _Format(grasp_cut.write, 75),
+    ".sph": _Format(sph.write, 0, whole=True),
+    ".ffe": _Format(feko.write, 180),
+    ".ffs": _Format(cst.write, 90, whole=True),
+    ".ffd": _Format(hfss.write, 95, whole=True),
+    ".vtu": _Format(vtu.write, 250, even=False, sound=True, surface=True),
 }
 SUFFIXES = tuple(_FORMATS)
 
@@ -32,7 +40,7 @@ def writer(antenna: Radiator | Scan, suffix: str, request: Request) -> Callable[
     if isinstance(antenna, Scan):
         raise TdnfError(f"a scan is saved as .h5; {suffix} is for a far field, so transform the scan first")
     form = _FORMATS[suffix]
-    sampled = Sampled(antenna, request, form.whole)
+    sampled = Sampled(antenna, request, suffix[1:] * form.whole, form.surface)
     sampled.check_size(form.row_bytes)
     if not form.sound and sampled.components == 1:
         raise TdnfError(f"{suffix} holds electromagnetic fields only; write sound as .csv or .vtu")
@@ -44,6 +52,6 @@ def writer(antenna: Radiator | Scan, suffix: str, request: Request) -> Callable[
     def write(path: Path) -> None:
         with create(path) as file:
             form.write(file, sampled)
-        sampled.remark(vacuum=sampled.components == 2)
+        sampled.remark(marks=form.surface)
 
     return write

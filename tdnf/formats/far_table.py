@@ -13,7 +13,7 @@ from ..model.errors import TdnfError
 from ..model.medium import Medium
 from ..model.radiator import Radiator
 from ..numerics.arrays import ComplexArray, FloatArray, IntArray
-from . import columns, gathering
+from . import bases, columns, gathering
 from .options import OF_FAR_FIELDS, Options
 from .sampled import Sampled, degrees, write_rows
 from .table import Table
@@ -52,7 +52,12 @@ def far_field_of(table: Table, options: Options, doubts: Sequence[str]) -> Radia
 
 
 def tabulated(
-    freqs: FloatArray, which: IntArray, first: FloatArray, second: FloatArray, values: ComplexArray
+    freqs: FloatArray,
+    which: IntArray,
+    first: FloatArray,
+    second: FloatArray,
+    values: ComplexArray,
+    chart: str = "polar",
 ) -> Tabulation:
     """From rows in any order, with values (rows, C)."""
     gathering.check_last_line([which.astype(float), first, second])
@@ -69,7 +74,7 @@ def tabulated(
             f"it gives different values for θ = {np.degrees(first[at]):g}°, φ = {np.degrees(second[at]):g}° at one "
             "frequency; does it lack a column, such as frequency or r?"
         )
-    return Tabulation(freqs, rows, lines, grid)
+    return Tabulation(freqs, rows, lines, grid, chart)
 
 
 def _lines(angles: FloatArray) -> tuple[FloatArray, IntArray]:
@@ -96,7 +101,8 @@ def finished(
 ) -> Radiator:
     if options.conjugate:
         table = replace(table, values=table.values.conj())
-    return radiator_of(table, medium or options.medium(), notes)
+    table, doubts = bases.mended(table)
+    return radiator_of(table, medium or options.medium(), (*notes, *doubts))
 
 
 def write(file: TextIO, sampled: Sampled) -> None:

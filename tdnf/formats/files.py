@@ -19,6 +19,7 @@ from . import exports, hdf5, networks, recognition, scan_table
 from .atomic import check_writable, write_whole
 from .joining import join
 from .options import Options
+from .table import Table
 from .text import opened
 
 FileName = str | os.PathLike[str]
@@ -139,16 +140,22 @@ def read_scan(
         lists = list(columns)
     if len(lists) != len(paths):
         raise TdnfError(f"--columns is given {len(lists)} times, for {len(paths)} files")
-    scans = []
+    scans: list[Scan] = []
+    waiting: Table = {}
     for each, own in zip(paths, lists, strict=True):
         with _reading(each, folders=True):
-            scans.append(recognition.read(each, replace(options, columns=own)))
-            if not isinstance(scans[-1], Scan):
+            content = recognition.read_part(
+                each, replace(options, columns=own), waiting if len(paths) > 1 else None
+            )
+            if isinstance(content, Radiator):
                 raise TdnfError(
                     "it holds a result, not a scan; a scan on a sphere needs a column r, or --distance"
                 )
+            scans += [content] if content else []
     with _about(", ".join(map(str, paths))):
-        return join([scan for scan in scans if isinstance(scan, Scan)])
+        for name in waiting:
+            raise TdnfError(f"no file holds the other part of {name}")
+        return join(scans)
 
 
 def read(path: FileName, **options: Any) -> Radiator | Scan:

@@ -82,7 +82,7 @@ def spread(lines: Mapping[str, Column], shape: tuple[int, ...]) -> Table:
     }
 
 
-def place_rows(table: Table, options: Options) -> tuple[Table, list[str]]:
+def place_rows(table: Table, options: Options, what: str = "rows of values") -> tuple[Table, list[str]]:
     """The table with the columns that --grid describes, whose first axis runs fastest; and any doubts."""
     grid, rows = grid_of(options), len(next(iter(table.values())).values)
     if not grid:
@@ -99,7 +99,7 @@ def place_rows(table: Table, options: Options) -> tuple[Table, list[str]]:
     shape = tuple(count or rows // known for count in reversed(counts))
     if np.prod(shape, dtype=object) != rows:
         wanted = f"a multiple of {known}" if 0 in counts else known
-        raise TdnfError(f"it has {rows} rows of values, where --grid needs {wanted}")
+        raise TdnfError(f"it has {rows} {what}, where --grid needs {wanted}")
     lines = lines_of(dict(reversed(grid.items())), shape, options)
     placed = spread(lines, shape)
     moving = [name for name in lines if AXES[name][0] in ("length", "angle")]
@@ -110,7 +110,11 @@ def place_rows(table: Table, options: Options) -> tuple[Table, list[str]]:
         placed[moving[-1]] = Column(
             lines[moving[-1]].unit, np.where(odd, np.flip(values, fast), values).ravel()
         )
-    doubts = _scrambled(table, shape, options.serpentine) if len(moving) == len(shape) == 2 else []
+    doubts = (
+        _scrambled(table, shape, options.serpentine)
+        if len(moving) == len(shape) == 2 and what != "files"
+        else []
+    )
     return table | placed, doubts
 
 

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from ..model import checks
 from ..model.errors import TdnfError
 from ..numerics.arrays import FloatArray
 
@@ -98,3 +99,15 @@ def stepped(start: float, stop: float, step: float) -> FloatArray:
     if not 0 <= steps < LONGEST_RANGE:
         raise TdnfError(f"steps of {step:g} do not lead from {start:g} to {stop:g} within {LONGEST_RANGE}")
     return start + step * np.arange(math.floor(steps + 1e-6) + 1)
+
+
+def frequency_in(line: str) -> float | None:
+    """One that a line of free text states with its unit, as in `Frequency = 9E8 Hz` or `Freq [GHz]: 1.5`."""
+    number = r"(\d+(?:[.,]\d*)?(?:e[-+]?\d{1,3})?)"
+    if match := re.search(rf"freq\w*\s*[\[(](\w?hz)[\])]\s*[:=]?\s*{number}", line[:400], re.I):
+        unit, value = match.groups()
+    elif match := re.search(rf"freq[a-z]*\s*[:=]?\s*{number}\s*(\w?hz)\b", line[:400], re.I):
+        value, unit = match.groups()
+    else:
+        return None
+    return checks.positive(float(value.replace(",", ".")) * scale(unit, "frequency"), "a frequency")

@@ -8,18 +8,40 @@ import h5py
 from ..model.errors import TdnfError
 from ..model.radiator import Radiator
 from ..model.scan import Scan
-from . import arrays, cells, far_table, grids, hdf5, networks, pnf, scan_table
+from . import (
+    arrays,
+    cells,
+    cst,
+    far_table,
+    feko,
+    folders,
+    grasp_cut,
+    grasp_grid,
+    grids,
+    hdf5,
+    headings,
+    hfss,
+    networks,
+    nsi,
+    openems,
+    pnf,
+    scan_table,
+    scopes,
+    sph,
+)
 from .options import OF_SCANS, Options
 from .table import Table, read_table
 from .text import opened
 
 # Each has `recognises(head)`, for a file's first lines, and `read(text, options)`.
-_TEXT_FORMATS: tuple[Any, ...] = (pnf,)
+_TEXT_FORMATS: tuple[Any, ...] = (feko, cst, nsi, pnf, grasp_grid, sph, grasp_cut, hfss)
 _HEAD = 400
 
 
 def read(path: Path, options: Options, scans: bool = True) -> Radiator | Scan:
     """Without `scans`, a table that is no far field is refused before its faults as a scan are looked for."""
+    if path.is_dir():
+        return folders.read(path, options)
     with path.open("rb") as file:
         start = file.read(512)
     if arrays.is_matlab(start):
@@ -35,8 +57,30 @@ def read(path: Path, options: Options, scans: bool = True) -> Radiator | Scan:
             return content
         if networks.recognises(path, head):
             raise TdnfError("it holds one position's S-parameters; give the folder that holds them all")
+        if options.columns is None and scopes.recognises(head):
+            raise TdnfError(
+                "it holds one position's traces from an oscilloscope; give the folder that holds them all"
+            )
         table = read_table(text, columns=options.headings)
     return _of_table(*grids.place_rows(table, options), options, scans)
+
+
+def read_part(path: Path, options: Options, waiting: Table | None) -> Radiator | Scan | None:
+    """One of several files. A matrix of amplitudes, say, is left `waiting` for the one of its phases."""
+    names = [(headings.known(name) or ("",))[0] for name in options.headings or ()]
+    if waiting is None or len(names) != 1 or "_" not in names[0] or path.is_dir():
+        return read(path, options)
+    with opened(path) as text:
+        table = read_table(text, columns=options.headings)
+    other = next((name for name in waiting if name.partition("_")[0] == names[0].partition("_")[0]), None)
+    if other is None:
+        waiting.update(table)
+        return None
+    if len(waiting[other].values) != len(table[names[0]].values):
+        raise TdnfError(
+            f"it has {len(table[names[0]].values)} values, and {other} has {len(waiting[other].values)}"
+        )
+    return _of_table(*grids.place_rows(table | {other: waiting.pop(other)}, options), options, scans=True)
 
 
 def _of_table(table: Table, notes: list[str], options: Options, scans: bool) -> Radiator | Scan:
@@ -49,6 +93,14 @@ def _of_table(table: Table, notes: list[str], options: Options, scans: bool) -> 
 
 
 def _of_hdf5(path: Path, options: Options) -> Radiator | Scan:
+    try:
+        with h5py.File(path, "r") as file:
+            if openems.recognises(file):
+                return openems.read(file, options)
+    except TdnfError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+        raise TdnfError(f"the file is damaged or cut short: {' '.join(str(error).split())}") from error
     content = hdf5.read(path)
     options.only("a file that says all about itself", *["conjugate"] * isinstance(content, Scan))
     return scan_table.finished(content, options) if isinstance(content, Scan) else content

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO
+from typing import Any, NamedTuple, TextIO, cast
 
 import numpy as np
 
+from ..expansions.tabulated.tabulation import Tabulation
 from ..model import checks, sweeps
 from ..model.errors import TdnfError, warn
 from ..model.medium import SPEED_OF_LIGHT, Medium
@@ -30,11 +31,15 @@ class Request(NamedTuple):
 
 
 class Sampled:
-    """`whole` asks for a grid over the whole sphere, as a source in another tool needs."""
+    """`whole` names the format if it needs the whole sphere, as a source does; `single` asks for one frequency."""
 
-    def __init__(self, antenna: Radiator, request: Request, whole: bool) -> None:
+    def __init__(self, antenna: Radiator, request: Request, whole: str, single: bool) -> None:
         self.antenna, self.medium = antenna, antenna.medium
-        self._hertz = self._volts = 1.0
+        self._hertz = self.volts = 1.0
+        if antenna.dimensions == 2:
+            raise TdnfError(
+                "the result is two-dimensional, and other tools' formats are for three; save it as .h5"
+            )
         if antenna.medium.si == (request.length_unit is not None):
             raise TdnfError(
                 "the result is in SI already, so --length-unit does not apply"
@@ -44,26 +49,55 @@ class Sampled:
         if request.length_unit is not None:
             units = NaturalUnits(request.length_unit)
             self.medium, self._hertz = units.medium(antenna.medium), 1 / units.time
-            self._volts = _far_field_unit(antenna, units)
-        self._own = self._frequencies(request.freq)
-        self.freqs: FloatArray = self._own * self._hertz
+            self.volts = _far_field_unit(antenna, units)
+        self.own_freqs = self._frequencies(request.freq)
+        if single and len(self.own_freqs) > 1:
+            if request.freq is not None:
+                raise TdnfError("the format holds one frequency; give just one with --freq")
+            self.own_freqs = np.array([antenna._strongest])
+            warn(
+                f"the format holds one frequency, so only {antenna._strongest * self._hertz:.7g} Hz is written"
+            )
+        self.freqs: FloatArray = self.own_freqs * self._hertz
         #: How the file that it came from was laid out, if it came from one.
         self.layout: dict[str, Any] = getattr(antenna, "layout", {})
-        self.table: Any = getattr(antenna, "table", None)
-        listed = self.table is not None and self.table.chart == "polar"
-        if listed and whole:
-            listed = spans_sphere(self.table.first, self.table.second)
+        self.table = table = cast(Tabulation, getattr(antenna, "table", None))
+        listed = isinstance(table, Tabulation) and table.chart == "polar"
+        if listed and whole and self.layout.get("format") != whole:
+            listed = spans_sphere(table.first, table.second, from_zero=whole == "ffs")
+        if whole and getattr(antenna, "cuts", False):
+            raise TdnfError(
+                "the result has only cuts, and this format needs the whole sphere; write .cut, .ffe or .csv"
+            )
+        self.chosen_phi = request.phi is not None
         #: Whether the grid is that file's, whose values are then copied.
         self.as_listed = listed and request.theta is None and request.phi is None
-        theta, phi = (self.table.first, self.table.second) if listed else self._grid(whole)
+        theta, phi = (self.table.first, self.table.second) if listed else self._grid(bool(whole))
         self.theta = theta if request.theta is None else checks.angles(request.theta, "theta")
         self.phi = phi if request.phi is None else checks.angles(request.phi, "phi")
         self._doubtful = self._total = 0.0
         self._unknown = False
+        #: The marks of the last field that was asked for.
+        self.valid = np.ones((0, 0), bool)
+
+    def layout_of(self, name: str) -> dict[str, Any]:
+        return self.layout if self.layout.get("format") == name else {}
+
+    @staticmethod
+    def lines(kept: Any) -> list[str]:
+        """Lines of a header that was kept, with nothing in them that could begin another line."""
+        if not isinstance(kept, list):
+            return []
+        return ["".join(c if c.isprintable() else " " for c in str(line)) for line in kept]
+
+    @staticmethod
+    def kept_numbers(kept: Any, shape: tuple[int, ...]) -> FloatArray | None:
+        numbers = None if kept is None else checks.reals(kept, "its kept layout")
+        return numbers if numbers is not None and numbers.shape == shape else None
 
     @property
     def components(self) -> int:
-        return self.antenna._far_field(self._own[:1], np.zeros(1), np.zeros(1)).shape[-1]
+        return self.antenna._far_field(self.own_freqs[:1], np.zeros(1), np.zeros(1)).shape[-1]
 
     def check_size(self, bytes_each: int) -> None:
         size = len(self.freqs) * len(self.theta) * len(self.phi) * bytes_each
@@ -79,13 +113,14 @@ class Sampled:
             yield self.field(index, self.theta, self.phi)
 
     def field(self, index: int, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        freq = self._own[index : index + 1]
+        freq = self.own_freqs[index : index + 1]
         if self.as_listed and theta is self.theta and phi is self.phi:
             values = self.table.values[sweeps.nearest(self.table.freqs, freq)[0]]
             field, valid = np.nan_to_num(values), ~np.isnan(values).any(axis=-1)
         else:
             pattern = self.antenna.pattern(freq, theta, phi)
-            field, valid = pattern.field[0] * self._volts, pattern.valid[0]
+            field, valid = pattern.field[0] * self.volts, pattern.valid[0]
+        self.valid = valid
         solid = abs(np.sin(theta))[:, None] + 1e-9
         self._doubtful += float((~valid * field.any(axis=-1) * solid).sum())
         self._total += float(solid.sum() * len(phi))
@@ -95,22 +130,22 @@ class Sampled:
     def power(self) -> FloatArray | None:
         """The radiated power in watts, if it is known."""
         try:
-            power = self.antenna.radiated_power(self._own)
+            power = self.antenna.radiated_power(self.own_freqs)
         except TdnfError:
             return None
-        scale = self._volts**2 * self.antenna.medium.impedance / self.medium.impedance
+        scale = self.volts**2 * self.antenna.medium.impedance / self.medium.impedance
         return power * scale if power.all() else None
 
-    def remark(self, vacuum: bool) -> None:
-        """Warn of what the file cannot say. `vacuum` is whether its format takes the medium for granted."""
-        if self._unknown:
+    def remark(self, marks: bool) -> None:
+        """Warn of what the file cannot say. `marks` is whether it tells which directions are valid."""
+        if self._unknown and not marks:
             warn("the file has zeros for the directions in which the field is not known")
-        if self._doubtful:
+        if self._doubtful and not marks:
             share = max(self._doubtful / self._total, 0.01)
             warn(
                 f"the field is not valid in {share:.0%} of the directions written, and the file cannot mark them"
             )
-        if vacuum and not np.allclose(
+        if self.components == 2 and not np.allclose(
             [self.medium.speed, self.medium.impedance], [SPEED_OF_LIGHT, Medium().impedance], 1e-3
         ):
             warn("the file cannot say that its medium is not vacuum; tell that to whatever reads it")
@@ -132,7 +167,7 @@ class Sampled:
     def order(self, tol: float) -> int:
         """That of the harmonics which carry the field about the origin."""
         center, radius = self.antenna.minimum_sphere
-        size = 2 * np.pi * self._own[-1] / self.antenna.medium.speed * (np.linalg.norm(center) + radius)
+        size = 2 * np.pi * self.own_freqs[-1] / self.antenna.medium.speed * (np.linalg.norm(center) + radius)
         return harmonics.order_needed(min(float(size), 1e5), tol)
 
     def _grid(self, whole: bool) -> tuple[FloatArray, FloatArray]:
@@ -156,9 +191,9 @@ def is_even(line: FloatArray) -> bool:
     return bool(abs(line - np.linspace(line[0], line[-1], len(line))).max() < 1e-5)
 
 
-def spans_sphere(theta: FloatArray, phi: FloatArray) -> bool:
+def spans_sphere(theta: FloatArray, phi: FloatArray, from_zero: bool) -> bool:
     """Whether θ runs evenly from 0 to π, and φ evenly round the circle with both ends."""
-    ends = np.array([theta[0], theta[-1] - np.pi, phi[-1] - phi[0] - 2 * np.pi])
+    ends = np.array([theta[0], theta[-1] - np.pi, phi[-1] - phi[0] - 2 * np.pi, phi[0] * from_zero])
     return is_even(theta) and is_even(phi) and abs(ends).max() < 1e-5 and len(phi) > 5
 
 

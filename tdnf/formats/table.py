@@ -33,6 +33,8 @@ def read_table(text: Text, name_of: Namer = headings.known, columns: Sequence[st
     `columns` stands in for the file's headings, with "-" for a column to skip. The file's units still count.
     A row without headings may hold those columns many times over, as in a matrix.
     """
+    if columns is not None and len(columns) == 1:
+        return _read_matrix(text, columns[0])
     preamble = until_numbers(text)
     row = text.peek()
     own, delimiter = _find_heading(preamble, row, name_of)
@@ -49,6 +51,27 @@ def read_table(text: Text, name_of: Namer = headings.known, columns: Sequence[st
     if repeats > 1:
         data = [np.stack(data[i :: len(used)], axis=1).ravel() for i in range(len(used))]
     return {named[i][0]: Column(named[i][1], values) for i, values in zip(used, data, strict=True)}
+
+
+def _read_matrix(text: Text, heading: str) -> Table:
+    """Values of one kind, any number to a row: real, or complex as MATLAB and NumPy write them."""
+    ((name, unit),) = _named([], [heading], headings.known)
+    parts: list[Array] = []
+    while line := text.peek(cells.COMMENTS):
+        text.line("its numbers")
+        if (row := cells.numbers(line) or cells.complex_numbers(line)) is None and not parts:
+            continue
+        if row is None or len(row) != len(parts[0] if parts else row):
+            raise text.fault(f"is not a row of {len(parts[0])} numbers, as those above it are")
+        parts.append(np.array(row))
+    if not parts:
+        raise TdnfError("it holds no rows of numbers")
+    values = np.concatenate(parts)
+    if np.iscomplexobj(values) and name not in headings.CHANNELS:
+        raise TdnfError(
+            f"it holds complex numbers, so --columns must name a whole channel such as ex, not {heading}"
+        )
+    return {name: Column(unit, values)}
 
 
 def until_numbers(text: Text) -> list[str]:

@@ -27,11 +27,6 @@ def folded(table: Tabulation) -> tuple[Tabulation, list[str]]:
         first = np.pi - (np.pi - first + _gap(first)) % _TURN + _gap(first)
         turned = first < -_gap(first)
         first = abs(first)
-        if _mirrored(first, turned, values):
-            values = values * np.where(turned, -1, 1)[:, None, None]
-            notes.append(
-                "its components change sign at the pole, so those beyond it are taken as folded already"
-            )
     rows, row = _lines(first)
     shifted = np.stack([second, second + np.pi] if turned.any() else [second])
     columns, column = _ring(shifted.ravel()) if polar else _lines(second)
@@ -101,18 +96,6 @@ def _ring(phi: FloatArray) -> tuple[FloatArray, IntArray]:
         return lines[0] + _TURN * np.arange(len(lines)) / len(lines), index
     start = int(np.diff(lines, prepend=lines[-1] - _TURN).argmax())
     return np.concatenate([lines[start:], lines[:start] + _TURN]), (index - start) % len(lines)
-
-
-def _mirrored(theta: FloatArray, turned: np.ndarray, values: ComplexArray) -> bool:
-    """Whether cuts that pass through the pole jump there, because the file reversed θ̂ and φ̂ itself."""
-    sides = [
-        np.flatnonzero(side) for side in (theta < ROUNDED / 100, turned, ~turned & (theta > ROUNDED / 100))
-    ]
-    if not all(map(len, sides)):
-        return False
-    pole, before, after = (np.nan_to_num(values[:, side[theta[side].argmin()]]) for side in sides)
-    size, norm = np.linalg.norm(pole), np.linalg.norm
-    return bool(norm(after - pole) < 0.3 * size and norm(before + pole) < 0.3 * size)
 
 
 def _fill_pole(ring: ComplexArray, turn: FloatArray) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...numerics import lagrange
-from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
+from ...numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
 from . import tabulation
 from .folding import ROUNDED
 from .tabulation import POLES, Tabulation
@@ -36,6 +36,7 @@ class Mesh:
             self._columns = reach % len(second)
             second = second[self._columns] + 2 * np.pi * (reach // len(second))
         self._lines = np.ascontiguousarray(first), np.ascontiguousarray(second)
+        self._last: tuple[int, ComplexArray] = -1, np.empty(0, np.complex128)
         self._cells = tuple(lagrange.runs(_joined(line)) for line in self._lines)
 
     def vectors(self, index: int) -> ComplexArray:
@@ -47,14 +48,27 @@ class Mesh:
             else values[..., :1] * self.frames[1] + values[..., 1:] * self.frames[2]
         )
 
-    def interpolate(self, values: ComplexArray, unit: FloatArray) -> tuple[ComplexArray, FloatArray]:
-        """Any values (A, B, C) toward the directions (D, 3), and their errors: infinite where nothing is known."""
+    def toward(self, index: int, frames: FloatArray) -> tuple[ComplexArray, FloatArray]:
+        """One frequency's field (D, C) along the frames (3, D, 3), and its errors: infinite where it is not known."""
+        held, padded = self._last
+        if held != index:
+            self._last = _, padded = index, self._padded(self.vectors(index))
+        vectors, error = self._among(padded, frames[0])
+        return vectors if vectors.shape[1] == 1 else np.einsum("di,cdi->dc", vectors, frames[1:]), error
+
+    def interpolate(self, values: Array, unit: FloatArray) -> tuple[ComplexArray, FloatArray]:
+        """The same, for any values (A, B, C) toward the directions (D, 3)."""
+        return self._among(self._padded(values), unit)
+
+    def _padded(self, values: Array) -> ComplexArray:
         columns = np.where(self._turned[:, None], self._opposite[self._columns], self._columns)
+        return np.ascontiguousarray(values[self._rows[:, None], columns], np.complex128)
+
+    def _among(self, padded: ComplexArray, unit: FloatArray) -> tuple[ComplexArray, FloatArray]:
         first, second = tabulation.coordinates(self.table.chart, unit)
         if self._start is not None:
             second = np.where(np.sin(first) < _NEAR, self.table.second[0], second)
             second = self._start + (second - self._start) % (2 * np.pi)
-        padded = np.ascontiguousarray(values[self._rows[:, None], columns], np.complex128)
         return lagrange.interpolate(padded, self._lines, self._cells, first, second, _NEAR)
 
     def _through_the_poles(self, theta: FloatArray, phi: FloatArray) -> FloatArray:

@@ -12,7 +12,7 @@ from ...model.errors import TdnfError, decibels, warn
 from ...model.medium import Medium
 from ...model.radiator import Radiator
 from ...numerics import harmonics, sphere_grids
-from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
 from ..spherical_sweep import MultipoleSweep
 from . import folding
 from .mesh import Mesh
@@ -22,6 +22,8 @@ from .tabulation import POLES, Tabulation
 _HIGHEST_ORDER = 720
 # Harmonics stand for a table if they miss none of its values by more than this share of its peak.
 _FITS = 3e-3
+# Below this share, what they miss is no more than a file's rounding.
+_EXACT = 1e-8
 # An interpolated value is valid if its estimated error is below this share of the peak.
 _VALID = 0.01
 # Orders that together hold less than this share of the field do not count toward the antenna's size.
@@ -29,7 +31,10 @@ _FAINT = 2e-3
 
 
 class ListedMultipoles(MultipoleSweep):
-    """Multipoles from a file. `table` is the grid that it listed, if it listed one; `layout` is how."""
+    """Multipoles from a file. `table` is the grid that it listed, if it listed one; `layout` is how.
+
+    `rest` is what they miss of that grid. It is added to the far field, so that the file's own values come back.
+    """
 
     def __init__(
         self,
@@ -40,6 +45,7 @@ class ListedMultipoles(MultipoleSweep):
         layout: dict[str, Any],
         noise: float,
         table: Tabulation | None = None,
+        rest: Tabulation | None = None,
     ) -> None:
         squares = harmonics.squares_by_order(coefficients).sum(axis=1)
         beyond = np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]
@@ -55,6 +61,28 @@ class ListedMultipoles(MultipoleSweep):
             notes=notes,
         )
         self.table, self.layout = table, layout
+        self._rest = None if rest is None else Mesh(rest)
+
+    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+        field = super()._far_field(freqs, theta, phi)
+        if self._rest is not None:
+            for rows in batches(len(theta), 300 * len(phi)):
+                pairs = np.meshgrid(theta[rows], phi, indexing="ij")
+                self._add_rest(field[:, rows], freqs, pairs[0].ravel(), pairs[1].ravel())
+        return field
+
+    def _toward(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        field, valid = super()._toward(freqs, theta, phi)
+        self._add_rest(field, freqs, theta, phi)
+        return field, valid
+
+    def _add_rest(self, field: ComplexArray, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> None:
+        if self._rest is not None:
+            frames = harmonics.frames(theta, phi)
+            for part, index in zip(field, sweeps.nearest(self.frequencies, freqs), strict=True):
+                part += self._rest.toward(index, frames)[0].reshape(part.shape)
 
 
 class ListedField(Radiator):
@@ -77,7 +105,10 @@ class ListedField(Radiator):
             folded = replace(folded, first=folded.first[~below], values=folded.values[:, ~below])
         self._folded = folded
         self._mesh = Mesh(folding.finer_ring(folded) if _smooth_ring(folded) else folded)
+        #: Whether it is known along lines only.
+        self.cuts = not all(self._mesh.continuous)
         self._sizes = np.linalg.norm(np.nan_to_num(self._mesh.table.values), axis=-1)
+        self._peaks = self._sizes.max(axis=(1, 2))
         front, back = (self._covers(side) for side in (1, -1))
         self._sides = [side for side, covered in ((1, front), (-1, back)) if covered]
         self._whole = front and (back or self._grounded)
@@ -98,7 +129,7 @@ class ListedField(Radiator):
             for axis in (0, 1):
                 change, arc = (np.linalg.norm(np.diff(v, axis=axis), axis=-1) for v in (vectors, unit))
                 rate = max(rate, np.nan_to_num(change / np.where(arc > 1e-5, arc, np.inf)).max(initial=0))
-            size = 1 + 2 * rate / (self._sizes[index].max() or 1)
+            size = 1 + 2 * rate / (self._peaks[index] or 1)
             radius = max(radius, min(size, 2000) * self.medium.speed / (2 * np.pi * freq))
         return np.zeros(3), float(radius)
 
@@ -160,9 +191,8 @@ class ListedField(Radiator):
         field = np.empty((len(freqs), len(theta), width), np.complex128)
         valid = np.empty(field.shape[:2], bool)
         for row, index in enumerate(sweeps.nearest(self.frequencies, freqs)):
-            vectors, error = self._mesh.interpolate(self._mesh.vectors(index), frames[0])
-            field[row] = vectors if width == 1 else np.einsum("di,cdi->dc", vectors, frames[1:])
-            valid[row] = error <= _VALID * self._sizes[index].max()
+            field[row], error = self._mesh.toward(index, frames)
+            valid[row] = error <= _VALID * self._peaks[index]
         return field, valid | (self._grounded & (frames[0, :, 2] < -1e-6))
 
     def _pattern(
@@ -219,11 +249,12 @@ def radiator_of(
         and folded.values[:, theta > np.pi / 2 + folding.ROUNDED].any()
     )
     if whole:
-        coefficients, misfit = _projected(folded)
+        coefficients, rest, misfit = _projected(folded)
         if misfit <= _FITS:
-            merged = tuple(dict.fromkeys((*notes, *doubts)))
+            merged, noise = tuple(dict.fromkeys((*notes, *doubts))), max(misfit, _EXACT)
+            missed = replace(folded, values=rest) if misfit > _EXACT and rest.any() else None
             return ListedMultipoles(
-                table.freqs, coefficients, medium, merged, table.layout, max(misfit, 1e-9), table
+                table.freqs, coefficients, medium, merged, table.layout, noise, table, missed
             )
         if misfit > 3 * _VALID:
             doubts.append(
@@ -233,21 +264,21 @@ def radiator_of(
     return ListedField(table, folded, medium, tuple(dict.fromkeys((*notes, *doubts))))
 
 
-def _projected(table: Tabulation) -> tuple[ComplexArray, float]:
-    """The coefficients of a whole sphere, and how far they may be from it as a share of its peak."""
+def _projected(table: Tabulation) -> tuple[ComplexArray, ComplexArray, float]:
+    """A whole sphere's coefficients, what they miss of its values, and their likely error over its peak."""
     theta, phi = np.linspace(0, np.pi, len(table.first)), table.second
-    rows, misfit = [], 0.0
-    for values in table.values[:, None]:
+    rows, rest, misfit = [], table.values.copy(), 0.0
+    for values in rest[:, None]:
         coefficients = sphere_grids.project_grid(values, phi[0])
         peak, squares = abs(values).max() or 1.0, harmonics.squares_by_order(coefficients[0]).sum(axis=0)
-        missed = abs(harmonics.synthesize(coefficients, theta, phi) - values).max()
+        values -= harmonics.synthesize(coefficients, theta, phi)
         # A pattern without φ fits its samples however few they are; only its last orders show aliasing.
         last = np.sqrt(squares[max(len(squares) - 2, 1) :].sum() / (4 * np.pi))
-        misfit = max(misfit, missed / peak, last / peak / 10)
+        misfit = max(misfit, abs(values).max() / peak, last / peak / 10)
         if table.chart != "polar":
             coefficients = _turned(coefficients, POLES[table.chart])
         rows.append(coefficients[0])
-    return np.array(rows), float(misfit)
+    return np.array(rows), rest, float(misfit)
 
 
 def _turned(coefficients: ComplexArray, axes: FloatArray) -> ComplexArray:

@@ -1,0 +1,97 @@
+"""One position's traces, as oscilloscopes save them in CSV."""
+
+import re
+
+import numpy as np
+
+from ..model.errors import TdnfError
+from ..model.waveform import ROUNDING
+from ..numerics.arrays import FloatArray
+from . import cells, headings, quantities
+from .text import Text
+
+_SIGNS = re.compile(
+    r'"?(Record Length|x-axis|X[,;\t]CH\d|LECROY|Model[,;\t]|Second[,;\t]Volt|Time[,;\t]Ampl)', re.I
+)
+_LONGEST_HEADER = 20_000
+
+
+def recognises(head: list[str]) -> bool:
+    placed = any(
+        sum(headings.known(cell) is not None for cell in re.split("[,;\t]", line)[:20]) > 3
+        for line in head[:40]
+    )
+    return any(_SIGNS.match(line) for line in head[:3]) and not placed
+
+
+def read(text: Text, timed: bool = True) -> tuple[FloatArray | None, dict[str, FloatArray]]:
+    """The times, and each channel's volts by its name. Without `timed`, the times may be lacking."""
+    first = _cells(text.peek())
+    if len(first) == 5 and first[0].lower() == "record length" and _numeric(first[3:]):
+        return _beside_its_header(text, first)
+    header: list[list[str]] = []
+    while (line := text.peek()) and not _numeric(_cells(line)) and len(header) < _LONGEST_HEADER:
+        header.append(_cells(text.line("its samples")))
+    if not line:
+        raise TdnfError("it holds no rows of numbers")
+    width = len(_cells(line))
+    data = text.columns(cells.Parser(cells.delimiter_of(line), width))
+    # Of the last two rows of the header, one may name the channels and one give their units.
+    rows = [row for row in header[-2:] if len(row) >= width]
+    names = next((row for row in rows if re.match(r"x|time|t\b|second", row[0], re.I)), [""] * width)
+    units = [headings.split(name)[1] for name in names]
+    if len(rows) == 2 and rows[0] is names:
+        units = [unit.strip("()[]") for unit in rows[1]]
+    if "Increment" in names and len(rows) == 2:
+        start, step = (_setting(rows, label) for label in ("Start", "Increment"))
+        time = start + step * data[0]
+    elif header or (width > 1 and _rises_evenly(data[0])):
+        time = data[0] * quantities.scale(units[0], "time")
+    elif timed:
+        raise TdnfError("it has no column of time; give the samples' times, as in --grid time=0:99.9ns:0.1ns")
+    else:
+        return None, {str(i + 1): values for i, values in enumerate(data)}
+    if width < 2 or not _rises_evenly(time):
+        raise TdnfError(
+            "its times do not rise evenly beside its volts; if it holds several segments, save one a file"
+        )
+    distinct = len(set(names[1:width])) == width - 1 and all(names[1:width])
+    return time, {
+        (headings.split(names[i])[0] if distinct else str(i)): data[i] * quantities.scale(units[i], "field")
+        for i in range(1, width)
+    }
+
+
+def _beside_its_header(text: Text, first: list[str]) -> tuple[FloatArray, dict[str, FloatArray]]:
+    """Tektronix's smaller models put their settings in the first columns, and the samples in the next."""
+    time, volts = text.columns(cells.Parser(cells.delimiter_of(text.peek()), 5, [3, 4], comments=()))
+    if cells.number(first[1]) != len(time):
+        raise TdnfError(
+            f"it holds {len(time)} samples where line 1 announces {first[1]:.20}; the file is cut short"
+        )
+    return time, {"1": volts}
+
+
+def _cells(line: str) -> list[str]:
+    row = cells.split(line[:2000], cells.delimiter_of(line[:2000]))
+    while row and not row[-1]:
+        row.pop()
+    return row or [""]
+
+
+def _numeric(row: list[str]) -> bool:
+    return all(cells.number(cell) is not None for cell in row)
+
+
+def _setting(rows: list[list[str]], label: str) -> float:
+    pairs = dict(zip(*rows, strict=False))
+    if (value := cells.number(pairs.get(label, ""))) is None or abs(value) > 1e9:
+        raise TdnfError(f"its header gives no number for {label}")
+    return value
+
+
+def _rises_evenly(time: FloatArray) -> bool:
+    even = np.linspace(time[0], time[-1], len(time))
+    return bool(
+        len(time) > 1 and even[1] > even[0] and abs(time - even).max() <= 10 * ROUNDING * (even[1] - even[0])
+    )
