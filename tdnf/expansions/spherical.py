@@ -16,6 +16,9 @@ from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, bat
 # a mean over the sphere; on the side nearest the antenna the error is several times larger.
 CONVERGED = 5e-3
 
+# From this order on, one frequency's patterns are quicker from its double Fourier series, which is kept.
+_LARGE = 48
+
 
 @dataclass(frozen=True, eq=False)
 class MultipoleSpectra:
@@ -40,6 +43,8 @@ class PowerByOrder:
 
 class SphericalWaves(Radiator):
     """An expansion about the centre of the minimum sphere, which need not be the phase origin."""
+
+    _last_series: tuple[float, ComplexArray] | None = None
 
     @property
     @abstractmethod
@@ -94,12 +99,28 @@ class SphericalWaves(Radiator):
         return field
 
     def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        return self._synthesize(self._coefficients(freqs), freqs, theta, phi)
+        if len(freqs) > 1 or self.order < _LARGE:
+            return self._synthesize(self._coefficients(freqs), freqs, theta, phi)
+        field = sphere_grids.series_on_grid(self._series(freqs), theta, phi)
+        if self.minimum_sphere[0].any():
+            fourier.advance(field, freqs, self._lead(theta, phi))
+        return field
+
+    def _series(self, freqs: FloatArray) -> ComplexArray:
+        """The double Fourier series at one frequency. A search for a peak or a lobe asks for it many times."""
+        last = self._last_series
+        if last is None or last[0] != freqs[0]:
+            last = float(freqs[0]), sphere_grids.double_series(self._coefficients(freqs))
+            object.__setattr__(self, "_last_series", last)  # a record is frozen
+        return last[1]
 
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
-        field = sphere_grids.synthesize_toward(self._coefficients(freqs), theta, phi)
+        if len(freqs) == 1:
+            field = sphere_grids.series_toward(self._series(freqs), theta, phi)
+        else:
+            field = sphere_grids.synthesize_toward(self._coefficients(freqs), theta, phi)
         lead = harmonics.frames(theta, phi)[0] @ self.minimum_sphere[0] / self.medium.speed
         fourier.advance(field[:, None], freqs, lead[None])
         return field, np.repeat(self._valid(freqs)[:, None], len(theta), axis=1)

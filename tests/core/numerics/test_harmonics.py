@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
 
-from tdnf.numerics import harmonics
+from tdnf.numerics import harmonics, sphere_grids, spin
 
 
 def random_coefficients(order, seed, count=2):
@@ -51,3 +51,41 @@ def test_a_negative_theta_is_the_opposite_half_of_the_cut():
     coefficients, theta, phi = random_coefficients(5, 2), np.array([0.7]), np.array([0.3])
     opposite = harmonics.synthesize(coefficients, theta, phi + np.pi)
     assert abs(harmonics.synthesize(coefficients, -theta, phi) + opposite).max() < 1e-13
+
+
+@given(st.integers(1, 30), st.integers(0, 3), st.floats(-3, 3))
+def test_an_even_grid_gives_its_coefficients_back(order, spare, first_phi):
+    coefficients, count = random_coefficients(order, spare), 2 * order + 1 + spare
+    phi = first_phi + 2 * np.pi * np.arange(count) / count
+    field = harmonics.synthesize(coefficients, np.linspace(0, np.pi, order + 2), phi)
+    assert abs(sphere_grids.project_grid(field, first_phi) - coefficients).max() < 1e-10
+
+
+@pytest.mark.parametrize("order, count", [(1, 5), (9, 5), (20, 300)])
+def test_the_double_series_gives_the_field_in_any_direction(order, count):
+    coefficients = random_coefficients(order, 3)
+    theta, phi = np.random.default_rng(0).uniform(-7, 7, (2, count))
+    field = harmonics.synthesize(coefficients, theta, phi)
+    on_grid = sphere_grids.series_on_grid(sphere_grids.double_series(coefficients), theta, phi)
+    assert abs(on_grid - field).max() < 1e-11
+    paired = sphere_grids.synthesize_toward(coefficients, theta, phi)
+    assert abs(paired - np.einsum("bddc->bdc", field)).max() < 1e-7 * abs(field).max()
+
+
+def test_spin_zero_is_scipys_scalar_harmonics():
+    order, theta, phi = 6, np.linspace(0, np.pi, 8), 2 * np.pi * np.arange(13) / 13
+    real = np.random.default_rng(0).normal(size=(1, 1, (order + 1) ** 2))
+    n, m = (np.r_[0, index][:, None, None] for index in harmonics.mode_numbers(order))
+    norm = (2 * n + 1) / (4 * np.pi) * special.factorial(n - abs(m)) / special.factorial(n + abs(m))
+    azimuthal = np.where(m < 0, np.sin(-m * phi), np.cos(m * phi)) * np.where(m, np.sqrt(2), 1)
+    basis = np.sqrt(norm) * special.lpmv(abs(m), n, np.cos(theta)[:, None]) * azimuthal
+    field = np.tensordot(real[0], basis, 1)[..., None]
+    assert abs(sphere_grids.project_grid(field) - real).max() < 1e-12
+    assert abs(sphere_grids.series_on_grid(sphere_grids.double_series(real), theta, phi) - field).max() < 1e-12
+
+
+@pytest.mark.parametrize("m, s", [(0, 1), (3, -2), (-500, 1), (1400, -1)])
+def test_wigners_functions_are_orthonormal_up_to_the_highest_order(m, s):
+    cosine, weights = spin.gauss(1442)
+    table = spin.Tables(1440, cosine)(m, s)[max(abs(m), abs(s)) :: 37]
+    assert abs(table * weights @ table.T - np.eye(len(table))).max() < 1e-9

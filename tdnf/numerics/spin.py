@@ -1,0 +1,210 @@
+"""Spin-weighted harmonics, on which a scanned sphere's equations fall apart.
+
+A field of spin s is Σ a_nm D_nms(θ) e^{jmφ}, where D_nms = √((2n+1)/4π) d^n_ms is Wigner's function made
+orthonormal. Sound has spin 0. A tangential field is the pair v_s = −s (F_θ − j s F_φ) / √2, s = +1 and −1, whose
+coefficients are (e − j s g) / √2 if e and g are those of the complex n_nm and m_nm.
+
+Coefficients have the shape (2N+1, N+1, S, B): m in an FFT's order, n, the spins and a batch. Rings have
+(2N+1, T, S, B): the coefficient of e^{jmφ} at each θ.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numba import njit
+from scipy import fft, special
+
+from . import harmonics
+from .arrays import Array, ComplexArray, FloatArray, IntArray
+
+# A recurrence that starts below e to this power stays negligible up to order 1500, and would underflow.
+_NEGLIGIBLE = -600.0
+
+
+def spins(count: int) -> tuple[int, ...]:
+    """Those of a field with so many components."""
+    return (1, -1) if count == 2 else (0,)
+
+
+def degrees(order: int) -> IntArray:
+    """m, in the order in which it is stored."""
+    return np.r_[: order + 1, -order:0]
+
+
+def resized(values: Array, order: int) -> Array:
+    """Rings, or anything else whose first axis is in an FFT's order, with 2·order + 1 degrees."""
+    m = degrees(min(order, (len(values) - 1) // 2))
+    result = np.zeros((2 * order + 1, *values.shape[1:]), values.dtype)
+    result[m] = values[m]
+    return result
+
+
+def truncated(coefficients: ComplexArray, order: int) -> ComplexArray:
+    return coefficients if order >= coefficients.shape[1] - 1 else coefficients[degrees(order), : order + 1]
+
+
+def from_components(field: Array) -> ComplexArray:
+    """v_s from F_θ and F_φ, which lie along the last axis but one."""
+    return field if field.shape[-2] == 1 else _mixed(field[..., 1, :] * 1j, field[..., 0, :], -1)
+
+
+def to_components(field: ComplexArray) -> ComplexArray:
+    if field.shape[-2] == 1:
+        return field
+    plus, minus = field[..., 0, :], field[..., 1, :]
+    return np.stack([minus - plus, -1j * (plus + minus)], axis=-2) * math.sqrt(0.5)
+
+
+def _mixed(first: ComplexArray, second: Array, sign: int) -> ComplexArray:
+    return np.stack([first + sign * second, first - sign * second], axis=-2) * math.sqrt(0.5)
+
+
+def to_real_basis(coefficients: ComplexArray) -> ComplexArray:
+    """(B, 2, L) on the harmonics of `harmonics`; for sound (B, 1, L + 1), with the monopole first."""
+    n, m = _modes(coefficients.shape[1] - 1, coefficients.shape[2])
+    own, mirrored = coefficients[abs(m), n], coefficients[-abs(m), n] * (1 - 2 * (m % 2))[:, None, None]
+    scale = np.where(m == 0, 0.5, np.where(m > 0, 1, 1j) * math.sqrt(0.5))[:, None, None]
+    real = (own + np.where(m < 0, -1, 1)[:, None, None] * mirrored) * scale
+    if real.shape[1] == 2:
+        real = _mixed(real[:, 0], real[:, 1], 1) * np.array([[1], [1j]])
+    return np.ascontiguousarray(real.transpose(2, 1, 0))
+
+
+def from_real_basis(real: Array) -> ComplexArray:
+    count, components, modes = real.shape
+    order = harmonics.order_of(modes - (components == 1))
+    n, m = _modes(order, components)
+    values = harmonics.to_complex_basis(real[..., -order * (order + 2) :] if order else real[..., :0])
+    values = np.concatenate([real[..., : components % 2], values], axis=-1).transpose(2, 1, 0)
+    coefficients = np.zeros((2 * order + 1, order + 1, components, count), np.complex128)
+    coefficients[m, n] = values if components == 1 else _mixed(values[:, 0], 1j * values[:, 1], -1)
+    return coefficients
+
+
+def _modes(order: int, components: int) -> tuple[IntArray, IntArray]:
+    n, m = harmonics.mode_numbers(order)
+    return (n, m) if components == 2 else (np.r_[0, n], np.r_[0, m])
+
+
+@njit(cache=True, fastmath={"contract"})
+def _fill(m: int, s: int, cosine: FloatArray, halves: FloatArray, table: FloatArray) -> None:
+    first, a, b = max(abs(m), abs(s)), abs(m - s), abs(m + s)
+    table[:first] = 0.0
+    if first >= len(table):
+        return
+    scale = (math.lgamma(a + b + 1) - math.lgamma(a + 1) - math.lgamma(b + 1)) / 2
+    sign = math.sqrt((2 * first + 1) / (4 * math.pi)) * (-1.0 if m > s and a % 2 else 1.0)
+    for t in range(len(cosine)):
+        power = scale + a * halves[0, t] + b * halves[1, t]
+        table[first, t] = sign * math.exp(power) if power > _NEGLIGIBLE else 0.0
+    last = 0.0
+    for n in range(first + 1, len(table)):
+        ratio = math.sqrt((n * n - m * m) * (n * n - s * s) / (4.0 * n * n - 1)) / n
+        slope, shift, back = 1 / ratio, m * s / (max(n * (n - 1), 1) * ratio), last / ratio
+        new, old, older = table[n], table[n - 1], table[max(n - 2, first)]
+        for t in range(len(cosine)):
+            new[t] = (slope * cosine[t] - shift) * old[t] - back * older[t]
+        last = ratio
+
+
+class Tables:
+    """D_nms at a set of cos θ. Beyond ±1, where waves are evanescent, it lacks a power of j."""
+
+    def __init__(self, order: int, cosine: FloatArray) -> None:
+        self.cosine = np.ascontiguousarray(cosine)
+        self._halves = np.log(np.maximum(abs(np.array([1 - cosine, 1 + cosine])) / 2, 1e-300)) / 2
+        self._table = np.empty((order + 1, len(cosine)))
+
+    def __call__(self, m: int, s: int) -> FloatArray:
+        """(N+1, T), which the next call overwrites."""
+        _fill(m, s, self.cosine, self._halves, self._table)
+        return self._table
+
+
+def real_product(matrix: FloatArray, values: ComplexArray) -> ComplexArray:
+    """matrix @ values along their first axis."""
+    parts = np.ascontiguousarray(values).reshape(len(values), -1).view(np.float64)
+    return (matrix @ parts).view(np.complex128).reshape(len(matrix), *values.shape[1:])
+
+
+@lru_cache(maxsize=8)
+def gauss(count: int) -> tuple[FloatArray, FloatArray]:
+    """cos θ and the weights, 2π included, of an even number of rings that is at least `count`."""
+    cosine, weights = special.roots_legendre(count + count % 2)
+    return cosine, 2 * np.pi * weights
+
+
+def synthesize(coefficients: ComplexArray, cosine: FloatArray, of: tuple[int, ...] = ()) -> ComplexArray:
+    """The rings at each cos θ. `of` gives the spins, if they are not the usual ones.
+
+    Beyond ±1, sin θ is −j √(cos² θ − 1).
+    """
+    width, orders, count, batch = coefficients.shape
+    tables, rings = Tables(orders - 1, cosine), np.empty((width, len(cosine), count, batch), np.complex128)
+    evanescent = bool((abs(cosine) > 1).any())
+    for i, s in enumerate(of or spins(count)):
+        for m in degrees(orders - 1).tolist():
+            rings[m, :, i] = real_product(tables(m, s)[abs(m) :].T, coefficients[m, abs(m) :, i])
+            if evanescent:
+                rings[m, cosine > 1, i] *= (-1j) ** abs(m - s)
+                rings[m, cosine < -1, i] *= (-1j) ** abs(m + s)
+    return rings
+
+
+def toward(coefficients: ComplexArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+    """The components (D, C, B) toward D pairs of θ, from 0 to π, and φ. It suits low orders or few directions."""
+    phases = np.exp(1j * np.outer(degrees(coefficients.shape[1] - 1), phi))
+    return to_components(np.einsum("md,mdsb->dsb", phases, synthesize(coefficients, np.cos(theta))))
+
+
+def analyse(rings: ComplexArray) -> ComplexArray:
+    """The coefficients of rings at the nodes of `gauss`. One table serves ±m and ±s, by their symmetries."""
+    width, count, components, batch = rings.shape
+    order, spin = width // 2, components - 1
+    cosine, weights = gauss(count)
+    tables, n = Tables(order, cosine), np.arange(order + 1)
+    coefficients = np.zeros((width, order + 1, components, batch), np.complex128)
+    columns, alternate = np.empty((count, 4, batch), np.complex128), (-1.0) ** n[:, None]
+    for m in range(order + 1):
+        columns[:, 0], columns[:, 1] = rings[m, :, 0], rings[-m, :, -1]
+        columns[:, 2], columns[:, 3] = rings[m, ::-1, -1], rings[-m, ::-1, 0]
+        columns *= weights[:, None, None]
+        sums = real_product(tables(m, spin)[m:], columns)
+        coefficients[m, m:, 0], coefficients[-m, m:, -1] = sums[:, 0], sums[:, 1] * (-1) ** (m + spin)
+        if spin and m:
+            coefficients[m, m:, 1] = sums[:, 2] * alternate[: order + 1 - m]
+            coefficients[-m, m:, 0] = sums[:, 3] * -alternate[m:]
+    return coefficients
+
+
+def rings_of(field: Array, order: int, first_phi: float) -> ComplexArray:
+    """The rings of components (P, T, C, B), whose φ runs round the circle from `first_phi`."""
+    series = resized(fft.fft(field, axis=0, norm="forward"), order)
+    if first_phi:
+        series *= np.exp(-1j * degrees(order) * first_phi)[:, None, None, None]
+    return from_components(series)
+
+
+def project_even(rings: ComplexArray) -> ComplexArray:
+    """The coefficients of rings that run evenly from pole to pole. They are exact up to the order T − 2.
+
+    Each degree is a series of cosines or of sines of θ, which the barycentric formula moves to Gauss's nodes.
+    """
+    width, count, components, _ = rings.shape
+    theta, cosine = np.linspace(0, np.pi, count), gauss(count)[0]
+    gaps = np.cos(theta) - cosine[:, None]
+    cardinal = np.sin((count - 1) * np.arccos(cosine))[:, None] * (-1.0) ** np.arange(count) / (count - 1) / gaps
+    even = cardinal * np.sqrt(1 - cosine**2)[:, None] * np.r_[0.5, np.ones(count - 2), 0.5]
+    moved = np.empty((width, len(cosine), *rings.shape[2:]), np.complex128)
+    for parity, matrix in enumerate((even, cardinal * np.sin(theta))):
+        chosen = (degrees(width // 2) + components - 1) % 2 == parity
+        if chosen.any():
+            moved[chosen] = real_product(matrix, rings[chosen].swapaxes(0, 1)).swapaxes(0, 1)
+    return analyse(moved)
+
+
+def power_by_order(coefficients: ComplexArray) -> FloatArray:
+    """(N+1, B)."""
+    parts = np.ascontiguousarray(coefficients).view(np.float64).reshape(len(coefficients), -1)
+    return np.einsum("mi,mi->i", parts, parts).reshape(*coefficients.shape[1:], 2).sum(axis=(1, 3))
