@@ -75,7 +75,7 @@ def from_real_basis(real: Array) -> ComplexArray:
     count, components, modes = real.shape
     order = harmonics.order_of(modes - (components == 1))
     n, m = _modes(order, components)
-    values = harmonics.to_complex_basis(real[..., -order * (order + 2) :] if order else real[..., :0])
+    values = harmonics.to_complex_basis(real[..., components % 2 :])
     values = np.concatenate([real[..., : components % 2], values], axis=-1).transpose(2, 1, 0)
     coefficients = np.zeros((2 * order + 1, order + 1, components, count), np.complex128)
     coefficients[m, n] = values if components == 1 else _mixed(values[:, 0], 1j * values[:, 1], -1)
@@ -88,7 +88,7 @@ def _modes(order: int, components: int) -> tuple[IntArray, IntArray]:
 
 
 @njit(cache=True, fastmath={"contract"})
-def _fill(m: int, s: int, cosine: FloatArray, halves: FloatArray, table: FloatArray) -> None:
+def _fill(m: int, s: int, cosine: Array, halves: Array, table: Array) -> None:
     first, a, b = max(abs(m), abs(s)), abs(m - s), abs(m + s)
     table[:first] = 0.0
     if first >= len(table):
@@ -97,7 +97,7 @@ def _fill(m: int, s: int, cosine: FloatArray, halves: FloatArray, table: FloatAr
     sign = math.sqrt((2 * first + 1) / (4 * math.pi)) * (-1.0 if m > s and a % 2 else 1.0)
     for t in range(len(cosine)):
         power = scale + a * halves[0, t] + b * halves[1, t]
-        table[first, t] = sign * math.exp(power) if power > _NEGLIGIBLE else 0.0
+        table[first, t] = sign * np.exp(power) if power.real > _NEGLIGIBLE else 0.0
     last = 0.0
     for n in range(first + 1, len(table)):
         ratio = math.sqrt((n * n - m * m) * (n * n - s * s) / (4.0 * n * n - 1)) / n
@@ -109,21 +109,23 @@ def _fill(m: int, s: int, cosine: FloatArray, halves: FloatArray, table: FloatAr
 
 
 class Tables:
-    """D_nms at a set of cos θ. Beyond ±1, where waves are evanescent, it lacks a power of j."""
+    """D_nms at a set of cos θ, which is complex for evanescent waves."""
 
-    def __init__(self, order: int, cosine: FloatArray) -> None:
+    def __init__(self, order: int, cosine: Array) -> None:
         self.cosine = np.ascontiguousarray(cosine)
-        self._halves = np.log(np.maximum(abs(np.array([1 - cosine, 1 + cosine])) / 2, 1e-300)) / 2
-        self._table = np.empty((order + 1, len(cosine)))
+        self._halves = np.log(np.array([1 - cosine, 1 + cosine]) / 2 + 1e-300) / 2
+        self._table = np.empty((order + 1, len(cosine)), cosine.dtype)
 
-    def __call__(self, m: int, s: int) -> FloatArray:
+    def __call__(self, m: int, s: int) -> Array:
         """(N+1, T), which the next call overwrites."""
         _fill(m, s, self.cosine, self._halves, self._table)
         return self._table
 
 
-def real_product(matrix: FloatArray, values: ComplexArray) -> ComplexArray:
-    """matrix @ values along their first axis."""
+def real_product(matrix: Array, values: ComplexArray) -> ComplexArray:
+    """matrix @ values along their first axis. A real matrix is not made complex."""
+    if np.iscomplexobj(matrix):
+        return np.tensordot(matrix, values, 1)
     parts = np.ascontiguousarray(values).reshape(len(values), -1).view(np.float64)
     return (matrix @ parts).view(np.complex128).reshape(len(matrix), *values.shape[1:])
 
@@ -135,20 +137,13 @@ def gauss(count: int) -> tuple[FloatArray, FloatArray]:
     return cosine, 2 * np.pi * weights
 
 
-def synthesize(coefficients: ComplexArray, cosine: FloatArray, of: tuple[int, ...] = ()) -> ComplexArray:
-    """The rings at each cos θ. `of` gives the spins, if they are not the usual ones.
-
-    Beyond ±1, sin θ is −j √(cos² θ − 1).
-    """
+def synthesize(coefficients: ComplexArray, cosine: Array, of: tuple[int, ...] = ()) -> ComplexArray:
+    """The rings at each cos θ. `of` gives the spins, if they are not the usual ones."""
     width, orders, count, batch = coefficients.shape
     tables, rings = Tables(orders - 1, cosine), np.empty((width, len(cosine), count, batch), np.complex128)
-    evanescent = bool((abs(cosine) > 1).any())
     for i, s in enumerate(of or spins(count)):
         for m in degrees(orders - 1).tolist():
             rings[m, :, i] = real_product(tables(m, s)[abs(m) :].T, coefficients[m, abs(m) :, i])
-            if evanescent:
-                rings[m, cosine > 1, i] *= (-1j) ** abs(m - s)
-                rings[m, cosine < -1, i] *= (-1j) ** abs(m + s)
     return rings
 
 
@@ -194,7 +189,9 @@ def project_even(rings: ComplexArray) -> ComplexArray:
     width, count, components, _ = rings.shape
     theta, cosine = np.linspace(0, np.pi, count), gauss(count)[0]
     gaps = np.cos(theta) - cosine[:, None]
-    cardinal = np.sin((count - 1) * np.arccos(cosine))[:, None] * (-1.0) ** np.arange(count) / (count - 1) / gaps
+    cardinal = (
+        np.sin((count - 1) * np.arccos(cosine))[:, None] * (-1.0) ** np.arange(count) / (count - 1) / gaps
+    )
     even = cardinal * np.sqrt(1 - cosine**2)[:, None] * np.r_[0.5, np.ones(count - 2), 0.5]
     moved = np.empty((width, len(cosine), *rings.shape[2:]), np.complex128)
     for parity, matrix in enumerate((even, cardinal * np.sin(theta))):

@@ -81,7 +81,9 @@ def test_spin_zero_is_scipys_scalar_harmonics():
     basis = np.sqrt(norm) * special.lpmv(abs(m), n, np.cos(theta)[:, None]) * azimuthal
     field = np.tensordot(real[0], basis, 1)[..., None]
     assert abs(sphere_grids.project_grid(field) - real).max() < 1e-12
-    assert abs(sphere_grids.series_on_grid(sphere_grids.double_series(real), theta, phi) - field).max() < 1e-12
+    assert (
+        abs(sphere_grids.series_on_grid(sphere_grids.double_series(real), theta, phi) - field).max() < 1e-12
+    )
 
 
 @pytest.mark.parametrize("m, s", [(0, 1), (3, -2), (-500, 1), (1400, -1)])

@@ -1,0 +1,1 @@
+"""Cylindrical waves (Leach and Paris, 1973)."""

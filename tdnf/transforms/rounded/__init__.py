@@ -1,0 +1,1 @@
+"""What scans on cylinders and on spheres have in common."""

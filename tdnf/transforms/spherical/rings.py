@@ -1,0 +1,69 @@
+"""A scan's rings projected on the harmonics, whether or not they cover the sphere."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ...expansions import modes
+from ...numerics import sphere_fit, spin
+from ...numerics.arrays import ComplexArray, FloatArray
+from ..rounded.surface import Surface
+
+Projection = Callable[[ComplexArray], ComplexArray]
+
+
+class Rings:
+    def __init__(self, surface: Surface) -> None:
+        self.surface, self.theta = surface, surface.lines
+        self.step = float(np.diff(self.theta).max())
+        #: Whether they run evenly from pole to pole.
+        self.even = bool(abs(self.theta - np.linspace(0, np.pi, len(self.theta))).max() < 1e-12)
+        self.order = max(int(np.pi / self.step + 1e-6) - 1, 1)
+        self.degree = min(self.order, (surface.count - 1) // 2)
+        #: Whether a cap is missing round θ = 0, and round θ = π.
+        self.open = (self.theta[0] > 1.02 * self.step, self.theta[-1] < np.pi - 1.02 * self.step)
+
+    def __call__(self, field: ComplexArray) -> ComplexArray:
+        return spin.rings_of(field, self.order, self.surface.first_phi)
+
+    def projection(self, rings: ComplexArray) -> Projection:
+        """A linear map from rings to coefficients that suits these, which are of one field unless they are even."""
+        if self.even:
+            return spin.project_even
+        return partial(sphere_fit.fit, theta=self.theta, strength=sphere_fit.learn(rings, self.theta))
+
+    def crowding(self, rings: ComplexArray, coefficients: ComplexArray) -> FloatArray:
+        """The share of the power in the outermost modes in θ, and in φ, (2, B)."""
+        by_order = spin.power_by_order(coefficients)
+        in_theta, in_phi = modes.outer_share(by_order), np.zeros(by_order.shape[1])
+        if self.degree < self.order or not self.even:
+            areas = sphere_fit.areas(self.theta)
+            by_degree = np.einsum("mtsb,t->mb", abs(rings) ** 2, areas)
+            m = np.arange(self.degree + 1)
+            in_phi = modes.outer_share(by_degree[m] + by_degree[-m] * (m > 0)[:, None])
+            if not self.even:
+                left = abs(rings - spin.synthesize(coefficients, np.cos(self.theta))) ** 2
+                unexplained = np.einsum("mtsb,t->b", left, areas) / np.maximum(by_degree.sum(axis=0), 1e-300)
+                # White noise leaves a third of itself unexplained, but only a tenth in the outermost orders.
+                in_theta = np.maximum(in_theta, unexplained / 4)
+        return np.array([in_theta, in_phi])
+
+    def without_edges(self, rings: ComplexArray) -> ComplexArray:
+        """The coefficients that a scan one ring shorter at each open end would have given."""
+        kept = slice(int(self.open[0]), len(self.theta) - int(self.open[1]))
+        if len(self.theta[kept]) < 2:
+            return np.zeros((len(rings), self.order + 1, *rings.shape[2:]), np.complex128)
+        return sphere_fit.fit(
+            rings[:, kept], self.theta[kept], sphere_fit.learn(rings[:, kept], self.theta[kept])
+        )
+
+    def lit(self, radius: float) -> FloatArray:
+        """The θ toward which every ray from an antenna of this radius crosses the scan."""
+        margin = np.arcsin(min(radius / self.surface.radius, 1))
+        return np.array(
+            [
+                self.theta[0] + margin if self.open[0] else 0,
+                self.theta[-1] - margin if self.open[1] else np.pi,
+            ]
+        )

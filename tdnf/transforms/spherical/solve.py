@@ -1,0 +1,219 @@
+"""The far field's coefficients at each frequency of a spherical scan, and what is to be doubted in them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import fft
+from scipy.sparse import linalg
+
+from ...expansions import modes, probe_waves
+from ...model import checks
+from ...model.errors import decibels
+from ...model.progress import progress
+from ...numerics import harmonics, spin
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
+from ..rounded.setting import CONJUGATE, Setting
+from . import probe
+from .rings import Projection, Rings
+
+_MOST_ITERATIONS = 60
+# The gain in peak power from reversing the phases at which that is suggested.
+_SHARPER = 1.6
+
+
+@dataclass
+class Solution:
+    """Each array has a row for each frequency."""
+
+    #: On the real harmonics.
+    coefficients: ComplexArray
+    #: The outermost modes' share of the power, in θ and in φ.
+    crowding: FloatArray
+    #: The order that the signal reaches, and the θ between which the missing caps do no harm.
+    orders: IntArray
+    spans: FloatArray
+    #: False where the probe could not be corrected for.
+    corrected: BoolArray
+    #: The first doubt of each kind.
+    notes: dict[str, str] = field(default_factory=dict)
+
+
+class Solver:
+    def __init__(self, setting: Setting, rings: Rings) -> None:
+        self.setting, self.rings, self.components = setting, rings, setting.channels.components
+        count, k = len(setting.freqs), setting.wavenumbers[-1]
+        self.order = self._highest_order(k)
+        shape = (count, self.components, harmonics.mode_count(self.order) + self.components % 2)
+        checks.fits(shape, 16, "the multipoles")
+        self.solution = Solution(
+            np.zeros(shape, np.complex128),
+            np.zeros((count, 2)),
+            np.ones(count, np.int64),
+            np.tile([0, np.pi], (count, 1)),
+            np.ones(count, bool),
+        )
+
+    def solve(self) -> Solution:
+        setting, (low, high) = self.setting, self.setting.probe.band(self.setting.scan.medium)
+        parts = list(batches(len(setting.freqs), 16 * len(setting.scan.positions)))
+        for part in progress(parts, "transforming"):
+            data = self.rings(setting.channels(setting.values(part)))
+            projected = spin.project_even(data) if self.rings.even else None
+            for b, i in enumerate(range(part.start, part.stop)):
+                if setting.freqs[i] > 0 and low <= setting.freqs[i] <= high and data[..., b].any():
+                    self._solve(
+                        i, data[..., b : b + 1], None if projected is None else projected[..., b : b + 1]
+                    )
+        return self.solution
+
+    def _highest_order(self, k: float) -> int:
+        radius = self.setting.antenna_radius or self.setting.surface.radius
+        # Close to a small antenna, the orders that radiate nothing still make much of the near field.
+        return min(self.rings.order, modes.order_radiated(min(k * radius, self.rings.order)) + 4)
+
+    def _solve(self, i: int, data: ComplexArray, raw: ComplexArray | None) -> None:
+        setting, solution, k = self.setting, self.solution, self.setting.wavenumbers[i]
+        size, order = k * setting.surface.radius, self._highest_order(k)
+        project = self.rings.projection(data)
+        raw = project(data) if raw is None else raw
+        constants = ideal = probe.of_ideal(order, size, self.components)
+        if not setting.probe.ideal:
+            waves = probe_waves.expand(
+                setting.probe, setting.freqs[i], setting.scan.medium, setting.surface.radius
+            )
+            self._doubt(i, "misfit", *waves.doubts(setting.freqs[i]))
+            constants = probe.of_waves(waves, order, size)
+        gain = probe.inverse(probe.first_order(constants, self.components))
+        plain = probe.inverse(probe.first_order(ideal, self.components))
+        if len(constants) > self.components:
+            data, raw = self._without_higher_degrees(i, data, raw, project, constants, gain)
+        power = spin.power_by_order(raw)[:, 0]
+        counts = 2 * np.minimum(np.arange(len(power)), self.rings.degree) + 1.0
+        solution.crowding[i] = self.rings.crowding(data, raw)[:, 0]
+        if not setting.probe.ideal:
+            self._guard_nulls(i, gain, plain, power, counts)
+        far = _times(gain, raw)
+        radiated = np.zeros(len(power))
+        radiated[: order + 1] = spin.power_by_order(far)[:, 0]
+        solution.orders[i] = min(modes.signal_order(p, counts) for p in (power, radiated))
+        if doubt := setting.size_doubt(i, power, counts, order):
+            solution.corrected[i] = False
+            self._doubt(i, "size", doubt)
+        if any(self.rings.open):
+            solution.spans[i] = self._span(far, _times(gain, self.rings.without_edges(data)))
+        if i == setting.typical and not setting.pulses:
+            self._judge_the_convention(i, data, spin.truncated(far, solution.orders[i]), size)
+        real = spin.to_real_basis(far)[0]
+        solution.coefficients[i, :, : real.shape[1]] = real * (setting.surface.radius * np.exp(1j * size))
+
+    def _doubt(self, i: int, kind: str, *notes: str) -> None:
+        if notes and self.setting.strong[i]:
+            self.solution.notes.setdefault(kind, notes[0])
+
+    def _without_higher_degrees(
+        self,
+        i: int,
+        data: ComplexArray,
+        raw: ComplexArray,
+        project: Projection,
+        constants: probe.Constants,
+        gain: ComplexArray,
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """The rings and coefficients that the probe's first-order part alone would have given, by GMRES."""
+        setting, surface = self.setting, self.setting.surface
+        higher = [mu for mu in constants if mu not in spin.spins(self.components)]
+        turns = {name: along[0] + 1j * along[1] for name, along in setting.channels.directions.items()}
+        if self.components == 1:
+            turns["p"] = np.where(surface.reversed, -1.0, 1.0) + 0j
+        m = spin.degrees(len(gain) - 1)
+
+        def excess(coefficients: ComplexArray) -> ComplexArray:
+            far = _times(gain, coefficients.reshape(raw.shape))
+            values = {name: np.zeros((len(turn), 1), np.complex128) for name, turn in turns.items()}
+            for mu in higher:
+                received = np.einsum("mnsb,ns->mnb", far, constants[mu])[:, :, None]
+                rings = spin.synthesize(received, np.cos(surface.lines), (mu,))[:, :, 0, 0]
+                folded = np.zeros(surface.shape, np.complex128)
+                np.add.at(folded, m % surface.count, rings * np.exp(1j * m * surface.first_phi)[:, None])
+                samples = fft.ifft(folded, axis=0, norm="forward")[surface.columns, surface.rows]
+                for name, turn in turns.items():
+                    values[name][:, 0] += samples * turn**mu
+            return self.rings(setting.channels(values))
+
+        # Each round gains GMRES's default of five digits, whose option has no one name in all SciPy's versions.
+        solved, rest = np.zeros(raw.size, np.complex128), data
+        for _ in range(2 if self.rings.even else 3):
+            operator = linalg.LinearOperator(
+                (raw.size,) * 2, lambda x, project=project: x + project(excess(x)).ravel(), dtype=complex
+            )
+            wanted, enough = project(rest).ravel() - solved, 1e-8 * np.linalg.norm(raw)
+            solved += linalg.gmres(operator, wanted, restart=_MOST_ITERATIONS, maxiter=1, atol=enough)[0]
+            rest = data - excess(solved)
+            project = self.rings.projection(rest)
+        raw = project(rest)
+        if (left := float(np.linalg.norm(raw.ravel() - solved) / np.linalg.norm(raw))) > 3e-3:
+            self.solution.corrected[i] = False
+            self._doubt(
+                i,
+                "higher",
+                f"at {setting.freqs[i]:.6g} the probe is too far from first order to be corrected for: "
+                f"{decibels(left)} of its output is unexplained",
+            )
+        return rest, raw
+
+    def _guard_nulls(
+        self, i: int, gain: ComplexArray, plain: ComplexArray, power: FloatArray, counts: FloatArray
+    ) -> None:
+        """The order n arrives at asin(n / kr) off the probe's boresight, where its pattern may have a null."""
+        raised = np.linalg.norm(gain, axis=(1, 2)) / np.maximum(np.linalg.norm(plain, axis=(1, 2)), 1e-300)
+        noise = modes.noise_in(power, counts)
+        signal = np.maximum.accumulate((power > 4 * noise)[::-1])[::-1][: len(gain)]
+        gain[(raised > 3) & ~signal & signal.any()] = 0
+        error = (noise[: len(gain)] * np.linalg.norm(gain, axis=(1, 2)) ** 2)[raised > 3].sum() / power.sum()
+        if error > modes.SPOILT or raised[: modes.signal_order(power, counts) + 1].max() > 30:
+            self.solution.corrected[i] = False
+            self._doubt(
+                i,
+                "null",
+                f"at {self.setting.freqs[i]:.6g} the probe sees a part of the antenna in or near a null of its "
+                "pattern, which raises noise; use a wider beam or a larger sphere",
+            )
+
+    def _span(self, far: ComplexArray, other: ComplexArray) -> tuple[float, float]:
+        """Where the far field hardly changes if the scan is a ring shorter."""
+        theta = np.linspace(0, np.pi, max(4 * far.shape[1], 181))
+        size, error = (_peaks(part, theta) for part in (far, far - other))
+        first, last = self.rings.theta[[0, -1]]
+        deepest = (first + last) / 2 if all(self.rings.open) else last if self.rings.open[0] else first
+        inside = (theta >= first) & (theta <= last)
+        clear = error <= modes.TOLERATED * size[inside].max()
+        return modes.clear_span(theta, clear, int(abs(theta - deepest).argmin()))
+
+    def _judge_the_convention(self, i: int, data: ComplexArray, far: ComplexArray, size: float) -> None:
+        """Reversed phases give a field that is out of focus, as if seen from half the scan's radius."""
+        h = probe.hankel(far.shape[1] - 1, size)
+        both = np.concatenate([far, far * (h / h.conj())[:, None, None]], axis=-1)
+        bright = (abs(data) ** 2).sum(axis=(0, 2, 3))
+        brightest = self.rings.theta[np.argsort(-bright)[:8]]
+        for theta in (brightest, np.linspace(*self.rings.theta[[0, -1]], 2 * far.shape[1])):
+            given, reversed_ = _peaks(both, theta).reshape(-1, 2).max(axis=0) ** 2
+            if reversed_ < (1.2 if theta is brightest else _SHARPER) * given:
+                return
+        self._doubt(
+            i,
+            "convention",
+            f"with its phases reversed, the scan would give {10 * np.log10(reversed_ / given):.1f} dB more "
+            f"directivity: {CONJUGATE}",
+        )
+
+
+def _times(gain: ComplexArray, coefficients: ComplexArray) -> ComplexArray:
+    coefficients = spin.truncated(coefficients, len(gain) - 1)
+    return sum(gain[:, :, s, None] * coefficients[:, :, s : s + 1] for s in range(gain.shape[2]))  # type: ignore[return-value]
+
+
+def _peaks(coefficients: ComplexArray, theta: FloatArray) -> FloatArray:
+    """The largest field on each ring, (T · B,)."""
+    rings = spin.resized(spin.synthesize(coefficients, np.cos(theta)), len(coefficients))
+    field = fft.ifft(fft.fftshift(rings, 0), fft.next_fast_len(len(rings)), axis=0, norm="forward")
+    return np.sqrt((abs(field) ** 2).sum(axis=2).max(axis=0)).ravel()
