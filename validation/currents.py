@@ -40,7 +40,9 @@ def error(antenna: tdnf.Radiator, exact: Array, scaled: bool = False) -> float:
     """The largest out to 60°, in dB against the peak; if `scaled`, after the best common factor."""
     field = antenna.pattern(FREQ, THETA, PHI).field[0]
     field = field * (np.vdot(field, exact) / np.vdot(field, field) if scaled else 1)
-    return float(20 * np.log10(np.linalg.norm(field - exact, axis=-1).max() / np.linalg.norm(exact, axis=-1).max()))
+    return float(
+        20 * np.log10(np.linalg.norm(field - exact, axis=-1).max() / np.linalg.norm(exact, axis=-1).max())
+    )
 
 
 @cache
@@ -80,9 +82,14 @@ def coupled_errors(shaken: bool, count: int = 13) -> tuple[float, float]:
     NEC-2 solves the whole anew for each place and turn of the probe, whose current is the signal.
     """
     wires = [nec.dipole(place, (0, 1, 0), 0.47) for place in square(2, 0.6, 0.25)]
-    positions = square(count, 0.4, 1.25) + shaken * np.random.default_rng(2).uniform(-0.15, 0.15, (count**2, 3))
+    positions = square(count, 0.4, 1.25) + shaken * np.random.default_rng(2).uniform(
+        -0.15, 0.15, (count**2, 3)
+    )
     signals = [
-        [nec.Model([*wires, nec.dipole(place, along, 0.47, 0, 10)], FREQ, True).currents()[-1] for along in np.eye(3)[:2]]
+        [
+            nec.Model([*wires, nec.dipole(place, along, 0.47, 0, 10)], FREQ, True).currents()[-1]
+            for along in np.eye(3)[:2]
+        ]
         for place in positions
     ]
     sinusoid = [Dipole((0, y, 0), (0, np.cos(2 * np.pi * y), 0)) for y in np.linspace(-0.2, 0.2, 9)]
@@ -90,7 +97,9 @@ def coupled_errors(shaken: bool, count: int = 13) -> tuple[float, float]:
     scan, exact = scan_of(positions, np.array(signals)), nec.Model(wires, FREQ, True).far_field(THETA, PHI)
     with expecting("too small"):
         plain = tdnf.transform(scan, "currents", **options)
-    return error(plain, exact, True), error(tdnf.transform(scan, "currents", reflections=True, **options), exact, True)
+    return error(plain, exact, True), error(
+        tdnf.transform(scan, "currents", reflections=True, **options), exact, True
+    )
 
 
 def cropped_horn(data: Path, freq: float) -> tuple[float, float, float]:
@@ -114,33 +123,46 @@ def cropped_horn(data: Path, freq: float) -> tuple[float, float, float]:
         antenna = tdnf.transform(part, "currents", aperture=_HORN)
         predicted = antenna.near_field(freq, whole.positions[~kept]).e[0, :, :2]
         full, own, modal = (
-            tdnf.metrics(a, freq).directivity_dbi for a in (tdnf.transform(whole), antenna, tdnf.transform(part))
+            tdnf.metrics(a, freq).directivity_dbi
+            for a in (tdnf.transform(whole), antenna, tdnf.transform(part))
         )
     missed = np.linalg.norm(predicted - field[~kept]) / np.linalg.norm(field[~kept])
     return float(20 * np.log10(missed)), own - full, modal - full
 
 
 # The horn's mouth is not recorded. This holds the field that the whole scan gives there.
-_HORN = (0.3, 0.3)
+_HORN = (0.25, 0.2)
 
 
 def figures(plots: Path) -> Iterator[Figure]:
     yield Figure("6 × 6 NEC array, 17 × 17 scan: error to 60°, dB", wire_array_error("currents"), -38)
-    yield Figure("  with the aperture at the wires, not the ground", wire_array_error("currents", z=0.25), -38)
+    yield Figure(
+        "  with the aperture at the wires, not the ground", wire_array_error("currents", z=0.25), -38
+    )
     yield Figure("  shaken by ±0.15λ", wire_array_error("currents", True), -38)
     yield Figure("  shaken, with the aperture at the wires", wire_array_error("currents", True, z=0.25), -38)
     yield Figure("  the modal method", wire_array_error("planar"))
     for noise in (-60, -50, -40, -30):
         modal = wire_array_error("planar", noise=noise)
-        yield Figure(f"  noise at {noise} dB, against the modal method's", wire_array_error("currents", noise=noise), modal)
+        yield Figure(
+            f"  noise at {noise} dB, against the modal method's",
+            wire_array_error("currents", noise=noise),
+            modal,
+        )
 
     scan, elements = faulty_array()
     antenna: Any = tdnf.transform(scan, "currents", aperture=(1.5, 1.5))
     diagnosis, true = diagnose(antenna, 3.3e9, elements), [*DEAD, REVERSED]
-    yield Figure("32 × 32 array, noise at −50 dB: faults found, of 4", np.isin(true, diagnosis.faults).sum(), 4, 4)
+    yield Figure(
+        "32 × 32 array, noise at −50 dB: faults found, of 4", np.isin(true, diagnosis.faults).sum(), 4, 4
+    )
     yield Figure("  false ones", (~np.isin(diagnosis.faults, true)).sum(), 0)
-    yield Figure("  the faults' excitations, error", abs(diagnosis.excitations[true] - (0, 0, 0, -1)).max(), 0.05)
-    yield Figure("  the largest departure of a sound element", np.delete(diagnosis.departures, true).max(), 0.02)
+    yield Figure(
+        "  the faults' excitations, error", abs(diagnosis.excitations[true] - (0, 0, 0, -1)).max(), 0.05
+    )
+    yield Figure(
+        "  the largest departure of a sound element", np.delete(diagnosis.departures, true).max(), 0.02
+    )
     _draw(antenna.currents(3.3e9), elements[diagnosis.faults], plots / "faulty-array.png")
 
     for shaken in (False, True):
@@ -164,5 +186,7 @@ def _draw(currents: Any, faults: Array, path: Path) -> None:
     x, y, strength = (a.reshape(currents.shape) for a in (*currents.positions.T[:2], currents.strength))
     plot.colorbar(axes.pcolormesh(x, y, strength / strength.max()), label="current / its peak")
     axes.scatter(*faults.T[:2], s=250, facecolors="none", edgecolors="red")
-    axes.set(title="The 32 × 32 array's currents, and the faults found", xlabel="x / m", ylabel="y / m", aspect=1)
+    axes.set(
+        title="The 32 × 32 array's currents, and the faults found", xlabel="x / m", ylabel="y / m", aspect=1
+    )
     plot.savefig(path)

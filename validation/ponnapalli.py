@@ -130,7 +130,7 @@ def figures(plots: Path) -> Iterator[Figure]:
     examples = (first(), second(), *map(third, (1, 1.5, 2.5)), *map(strip, (4, 5, 6, 7)))
     for example, axes in zip(examples, plot.subplots(3, 3, sharex=True, sharey=True).flat, strict=True):
         cuts = {"currents": example.currents()}
-        if len(example.dipoles) == 4:
+        if example.name in ("1", "2"):
             cuts["sparse currents"] = example.currents(sparse=True)
         if (modal := _modal(example)) is not None:
             cuts["modal"] = modal

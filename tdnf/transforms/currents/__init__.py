@@ -40,7 +40,7 @@ def transform(
     iterations: int | None = None,
     freqs: ArrayLike | None = None,
 ) -> EquivalentCurrents:
-    """docs/equivalent-currents.md describes the options."""
+    """docs/currents.md describes the options."""
     if scan.acoustic:
         raise TdnfError(
             "equivalent currents are for electromagnetic fields; for sound, use the planar method"
@@ -98,7 +98,9 @@ def _solved(
     if reflections and (corrected := bounces.removed(answer)):
         answer = corrected
     elif reflections:
-        doubts["reflections"] = "no reflections could be told from the antenna's own field, so none were taken out"
+        doubts["reflections"] = (
+            "no reflections could be told from the antenna's own field, so none were taken out"
+        )
     answer, *rivals = fitting.by_kind(answer) if choose else [answer]
     wider, reversed_phase = fitting.rivals(answer)
     left = f"a residual of {decibels(answer.residual)}"

@@ -8,7 +8,7 @@ from .surfaces import WAVELENGTH
 
 # A model that explains the data this far is good enough not to be questioned.
 _EXPLAINED = 3e-3
-_SPARSE_ROUNDS = 12
+_SPARSE_ROUNDS, _SPARSE_STEPS = 12, 200
 
 
 def by_kind(answer: Answer) -> list[Answer]:
@@ -30,27 +30,29 @@ def sharpened(answer: Answer) -> Answer:
     problem, sharp = answer.problem, answer
     for _ in range(_SPARSE_ROUNDS):
         sizes = problem.envelope(sharp.x, 0.4 * problem.sheets[0].steps.max())
-        sharp = problem.solve(answer.data, sizes / sizes.max(), floor=answer.residual)
+        sharp = problem.solve(answer.data, sizes / sizes.max(), limit=_SPARSE_STEPS, floor=answer.residual)
     return sharp
 
 
 def superdirective(answer: Answer) -> bool:
     """Currents far stronger than the first step's imitate a source that lies elsewhere."""
-    return answer.size > 2 * answer.problem.solve(answer.data, limit=1).size
+    return answer.size > 2 * answer.problem.solve(answer.data, answer.weights, limit=1).size
 
 
 def rivals(answer: Answer) -> tuple[Answer | None, bool]:
     """A fit on a larger surface, if that is far better; and whether the other time convention is better still."""
     problem, data = answer.problem, answer.data
-    own = problem.solve(data, floor=_EXPLAINED) if answer.residual < _EXPLAINED else answer
+    own = problem.solve(data, answer.weights, floor=_EXPLAINED) if answer.residual < _EXPLAINED else answer
     if own.residual <= _EXPLAINED and not superdirective(own):
         return None, False
     try:
         larger = problem.but(outline=problem.outline.enlarged(problem.samples.positions))
     except TdnfError:
         larger = problem
-    wider = own if larger is problem else larger.solve(data, floor=_EXPLAINED)
-    mirrored = problem.solve(data.conj(), floor=_EXPLAINED)
+    # A model that is really better needs no more steps than this one.
+    limit = min(own.iterations + 20, problem.limit)
+    wider = own if larger is problem else larger.solve(data, limit=limit, floor=_EXPLAINED)
+    mirrored = problem.solve(data.conj(), limit=limit, floor=_EXPLAINED)
     if mirrored.beats(own) and not wider.beats(mirrored):
         return None, True
     return (wider if wider.beats(own) else None), False

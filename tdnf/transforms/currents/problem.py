@@ -17,7 +17,9 @@ from .surfaces import WAVELENGTH, Outline
 KINDS = {"electric": (1, 0), "magnetic": (0, 1), "both": (1, 1)}
 
 # With no more samples, or no more unknowns, than this, the iterations are kept orthogonal and go deep.
-_SMALL = 3000
+_SMALL = 6000
+# Wherever a first look finds less than this share of the strongest current, the fit expects less in proportion.
+_STRONG, _FAINTEST, _FIRST_LOOK = 0.33, 0.02, 10
 
 
 class Problem:
@@ -36,7 +38,7 @@ class Problem:
         self.weights = weights[self.active]
         self.operator = operators.fastest(self.sheets, self.active, samples, grid)
         self.small = min(samples.count, len(self.weights)) <= _SMALL
-        self.limit = limit or (1000 if self.small else 300)
+        self.limit = limit or (1000 if self.small else 500)
         # An aperture radiates 2π A / λ² waves, of which a scan sees about half.
         self.waves = np.pi * outline.area / WAVELENGTH**2 * min(len(samples.axes), 2) / 2
 
@@ -51,7 +53,8 @@ class Problem:
         limit: int | None = None,
         floor: float = 0.0,
     ) -> "Answer":
-        weights = self.weights if weights is None else weights
+        """`weights` are how large each unknown is expected to be."""
+        weights = self._focused(data) if weights is None else weights
         fit = least_squares.solve(
             least_squares.Weighted(self.operator, weights),
             data,
@@ -61,8 +64,15 @@ class Problem:
             remember=self.small,
             watch=_watched,
         )
-        size = float(np.linalg.norm(fit.x) * np.sqrt(self.sheets[0].steps.prod()))
-        return Answer(self, data, weights * fit.x, size, fit.residual, fit.iterations, fit.converged)
+        size = float(np.linalg.norm(fit.x * weights / self.weights) * np.sqrt(self.sheets[0].steps.prod()))
+        return Answer(self, data, weights, weights * fit.x, size, fit.residual, fit.iterations, fit.converged)
+
+    def _focused(self, data: ComplexArray) -> FloatArray:
+        """Weights that spare the parts of the surface where nothing flows, so a generous aperture does little harm."""
+        sizes = self.envelope(
+            self.solve(data, self.weights, limit=_FIRST_LOOK).x, 0.4 * WAVELENGTH, pooled=True
+        )
+        return self.weights * (np.minimum(sizes / (_STRONG * sizes.max() or 1), 1) + _FAINTEST)
 
     def coefficients(self, x: ComplexArray) -> ComplexArray:
         """Those of all the sheets (..., size), from the unknowns."""
@@ -70,23 +80,23 @@ class Problem:
         full[..., self.active] = x
         return full
 
-    def envelope(self, x: ComplexArray, reach: float) -> FloatArray:
-        """Each unknown's root mean square, over a Gaussian of the width `reach`."""
-        parts = [
-            ndimage.gaussian_filter(
-                abs(part.reshape(4, *sheet.shape)) ** 2, (0, *reach / sheet.steps), mode="constant"
-            ).ravel()
-            for sheet, part in rooftops.split(self.sheets, self.coefficients(x))
-        ]
+    def envelope(self, x: ComplexArray, reach: float, pooled: bool = False) -> FloatArray:
+        """Each unknown's root mean square, over a Gaussian of the width `reach`; if `pooled`, over all four kinds."""
+        parts = []
+        for sheet, part in rooftops.split(self.sheets, self.coefficients(x)):
+            squares = abs(part.reshape(4, *sheet.shape)) ** 2
+            squares = np.broadcast_to(squares.mean(axis=0), squares.shape) if pooled else squares
+            parts.append(ndimage.gaussian_filter(squares, (0, *reach / sheet.steps), mode="constant").ravel())
         return np.sqrt(np.concatenate(parts)[self.active])
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """The unknowns `x` that fit `data`. `size` is their norm over the surface, each against its weight."""
+    """The unknowns `x` that fit `data`. `size` is their norm over the surface, with those beyond the aperture counting more."""
 
     problem: Problem
     data: ComplexArray
+    weights: FloatArray
     x: ComplexArray
     size: float
     residual: float

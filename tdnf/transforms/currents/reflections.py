@@ -33,7 +33,10 @@ def removed(answer: Answer) -> Answer | None:
         # Only the part of each term that no currents can imitate tells its strength.
         floor = 0.1 * best.residual
         left = np.array(
-            [term - problem.operator.forward(problem.solve(term, floor=floor).x) for term in trips * fitted]
+            [
+                term - problem.operator.forward(problem.solve(term, best.weights, floor=floor).x)
+                for term in trips * fitted
+            ]
         )
         residual = best.data - fitted
         ridge = (np.linalg.norm(residual) / _LIKELY) ** 2 / len(residual) ** 0.5

@@ -18,13 +18,13 @@ WAVELENGTH = 2 * np.pi
 _FADE = 0.35 * WAVELENGTH
 _MARGIN = 2 * _FADE
 # A box stands so far clear of the antenna.
-_CLEARANCE = 0.1 * WAVELENGTH
+_CLEARANCE = 0.15 * WAVELENGTH
 _NEAREST = 0.1 * WAVELENGTH
 # Fine cells make the aperture's edge sharp, which matters less as it grows.
 _FINE, _COARSE, _LARGE = 0.25 * WAVELENGTH, 0.35 * WAVELENGTH, 100 * WAVELENGTH**2
 
 
-def _frame(facing: str) -> FloatArray:
+def frame_of(facing: str) -> FloatArray:
     """The rows u, v and the normal. u and v are the two of x, y and z that lie in the aperture, in that order."""
     axis = "xyz".index(facing[1])
     return np.vstack([np.delete(np.eye(3), axis, axis=0), float(f"{facing[0]}1") * np.eye(3)[axis]])
@@ -89,10 +89,10 @@ class Outline:
 
     def enlarged(self, points: FloatArray) -> "Outline":
         """A surface for an antenna half as large again, and more, that stays clear of the points."""
-        growth = 0.25 * self.size.max() + WAVELENGTH / 2
+        growth = 0.25 * self.size + 0.75 * WAVELENGTH
         if self.back is not None:
-            growth = min(growth, 0.4 * self.distance(points).min())
-            return Outline(self.frame, self.size + 2 * growth, self.front + growth, self.back - growth)
+            reach = min(growth.max(), 0.4 * self.distance(points).min())
+            return Outline(self.frame, self.size + 2 * reach, self.front + reach, self.back - reach)
         larger = Outline(self.frame, self.size + 2 * growth, self.front)
         return larger if larger.distance(points).min() > _NEAREST else self
 
@@ -125,7 +125,7 @@ class Outline:
 
 def outline_of(aperture: Aperture, depth: float | None, facing: str, points: FloatArray) -> Outline:
     """A plane, unless a depth is given or some of the points lie behind the aperture. In the scan's own units."""
-    frame, size = _frame(facing), np.array([aperture.width, aperture.height])
+    frame, size = frame_of(facing), np.array([aperture.width, aperture.height])
     front = aperture.z * frame[2].sum()
     if depth is not None:
         if (depth := checks.number(depth, "depth")) < 0:
@@ -146,6 +146,6 @@ def outline_of(aperture: Aperture, depth: float | None, facing: str, points: Flo
 
 
 def _counts(lengths: FloatArray, cell: FloatArray) -> tuple[int, int]:
-    u, v = (max(math.ceil(min(ratio, 1e12) - 1e-9), 2) for ratio in lengths / cell)
+    u, v = (max(math.ceil(min(ratio, 1e12) - 1e-9), 3) for ratio in lengths / cell)
     checks.fits((u, v), 4096, "the currents, on cells")
     return u, v

@@ -23,15 +23,16 @@ _MODEL = 3e-4
 def assess(answer: Answer, rivals: Sequence[Answer] = (), sound: bool = True) -> Solution:
     """Nothing is trusted unless `sound`, nor wherever one of the `rivals`, which fit as well, has another far field."""
     problem, rng = answer.problem, np.random.default_rng(0)
-    # A small aperture has few lobes to average over.
-    trials = np.array([_trial(answer, rng) for _ in range(3 if problem.small else 1)])
+    # A small aperture has few lobes to average over, so it gets more trials while they are cheap.
+    count = 1 if problem.outline.large or problem.samples.count > 2000 else 3
+    trials = np.array([_trial(answer, rng) for _ in range(count)])
     misses = []
     for trial in trials:
         data = problem.operator.forward(trial)
         noise = (
             max(answer.noise, _MODEL) * np.linalg.norm(data) / np.sqrt(len(data)) * _normal(rng, len(data))
         )
-        misses.append(trial - problem.solve(data + noise).x)
+        misses.append(trial - problem.solve(data + noise, answer.weights).x)
     coefficients, missed = problem.coefficients(answer.x), problem.coefficients(np.array(misses))
     error, level = (_blurred(_intensity(problem.sheets, x)) for x in (missed, problem.coefficients(trials)))
     seen = (error < _UNSEEN**2 * level) & sound

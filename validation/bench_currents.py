@@ -1,0 +1,86 @@
+"""Equivalent currents by FFTs, on one thread: `make bench`."""
+
+import sys
+import time
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+from scipy import fft
+
+import tdnf
+from tdnf.numerics import least_squares
+from tdnf.transforms.currents import probes
+from tdnf.transforms.currents.operators import Toeplitz
+from tdnf.transforms.currents.problem import Problem
+from tdnf.transforms.currents.samples import Samples, orientations
+from tdnf.transforms.currents.surfaces import Outline, frame_of
+
+from . import currents, ponnapalli, processes
+from .oracles import Dipole
+from .report import Figure, report
+
+_CASES = ("Example 7", "Example 7, the paper's cells", "256 × 256")
+
+
+def _case(name: str) -> tuple[tdnf.Scan, tuple[float, float], str, tuple[float, float] | None]:
+    if name.startswith("Example 7"):
+        example = ponnapalli.strip(7)
+        return example.scan, example.plate, "electric", (1 / 21, 50 / 1385) if "cells" in name else None
+    rng = np.random.default_rng(0)
+    dipoles = [Dipole((*place, 0), (1, 0, 0), True) for place in rng.uniform(-50, 50, (100, 2))]
+    scan = ponnapalli.scanned(dipoles, currents.square(256, 0.5, 4), ("ex", "ey"))
+    ex, ey = currents.noisy(np.array([scan.channels["ex"], scan.channels["ey"]]), -60)
+    return scan.replace(ex=ex, ey=ey), (100, 100), "magnetic", None
+
+
+def _seconds(job: Callable[[], object]) -> float:
+    start = time.process_time()
+    job()
+    return time.process_time() - start
+
+
+def _measure(name: str) -> dict[str, float]:
+    """Bare FFTs are those of the paper's (50) to (54): each channel and each current, there and back."""
+    warnings.simplefilter("ignore", tdnf.AccuracyWarning)
+    (scan, aperture, kind, cell), k = _case(name), 2 * np.pi
+    options = {"aperture": aperture, "currents": kind, "cell": cell, "iterations": 100}
+    figures = {"seconds": _seconds(lambda: tdnf.transform(scan, "currents", **options))}
+    figures["megabytes"] = processes.peak_megabytes()
+    frame = frame_of(scan.facing)
+    samples = Samples(k * scan.positions, orientations(scan, tdnf.Probe(), frame[2]), *probes.IDEAL)
+    problem = Problem(Outline(frame, k * np.array(aperture), 0), samples, kind, cell and k * np.array(cell))
+    assert isinstance(problem.operator, Toeplitz)
+    channels, kinds, *shape = problem.operator.convolution.spectra.shape
+    bare = np.ones((channels + kinds, *shape), complex)
+    data = np.concatenate([values[:, 0] for values in scan.channels.values()])
+    steps = least_squares.iterates(
+        least_squares.Weighted(problem.operator, problem.weights), data, 100 * problem.small
+    )
+    pairs = [
+        (
+            _seconds(lambda: next(steps)),
+            _seconds(lambda: fft.ifft2(fft.fft2(bare, overwrite_x=True), overwrite_x=True)),
+        )
+        for _ in range(60)
+    ]
+    iteration, ffts = np.median(pairs, axis=0)
+    return figures | {"iteration": iteration, "ratio": iteration / ffts}
+
+
+def main() -> int:
+    print(__doc__)
+    figures = []
+    for name in _CASES:
+        measured = processes.call(_measure, name)
+        figures += [
+            Figure(f"{name}: peak memory, MB", measured["megabytes"], at_most=1000),
+            Figure("  an iteration / its bare FFTs", measured["ratio"], at_most=1.5),
+            Figure("  an iteration, ms", 1e3 * measured["iteration"]),
+            Figure("  the whole transform, of up to 100 iterations, s", measured["seconds"]),
+        ]
+    return report(figures)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
