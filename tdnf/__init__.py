@@ -1,8 +1,12 @@
 """Far fields, waveforms and near fields of antennas, from one time-domain run."""
 
+import importlib
+from types import ModuleType
+
 from .accumulators.box import BoxAccumulator
 from .accumulators.dipoles import DipoleAccumulator
 from .accumulators.yee import YeeBox
+from .analysis.comparison import Comparison, compare
 from .analysis.gain import Calibration, gain
 from .analysis.metrics import Metrics, metrics
 from .analysis.polarisation import Polarisation, polarisation
@@ -25,6 +29,7 @@ __all__ = [
     "AccuracyWarning",
     "BoxAccumulator",
     "Calibration",
+    "Comparison",
     "DipoleAccumulator",
     "Medium",
     "Metrics",
@@ -41,6 +46,7 @@ __all__ = [
     "Transient",
     "Waveform",
     "YeeBox",
+    "compare",
     "gain",
     "group_delay",
     "load",
@@ -52,3 +58,10 @@ __all__ = [
     "save",
     "transform",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`tdnf.plots` loads Matplotlib, so it waits until it is asked for."""
+    if name != "plots":
+        raise AttributeError(f"module 'tdnf' has no attribute {name!r}")
+    return importlib.import_module(".plots", __name__)

@@ -13,13 +13,11 @@ from ..numerics import harmonics
 from ..numerics.arrays import ComplexArray, FloatArray
 from .beam import Beam
 from .gain import Calibration
-from .polarisation import carried, from_components
-from .survey import ANGLE_TOLERANCE, Survey, intensity, tangents
+from .polarisation import carried, ellipse_at
+from .survey import ANGLE_TOLERANCE, Survey, intensity
 
 # A level more than 80 dB below the peak is taken for a null, where no figure exists.
 _NOTHING = 1e-8
-# Above this axial ratio a wave is nearer to linear than to circular.
-_LINEAR = 1 + math.sqrt(2)
 # Side lobes are looked for with at least so many points across the narrowest beamwidth.
 _PER_BEAMWIDTH = 5
 
@@ -66,9 +64,7 @@ def metrics(antenna: Radiator, freq: float, calibration: Calibration | None = No
         if not survey.listed:
             raise
         warn(str(error))
-    height, peak = survey.highest()
-    if not height:
-        raise TdnfError(f"nothing is radiated at frequency {freq:g}")
+    height, peak = survey.main_peak()
     if survey.masked and survey.everywhere.max() > 1.02 * height:
         warn("this is the peak among the valid directions; others, which are not valid, show a higher one")
     elif not survey.masked and antenna.valid(freqs).item():
@@ -109,19 +105,10 @@ def _add_polarisation(
     figures: dict[str, Any], survey: Survey, beam: Beam, peak: FloatArray, field: ComplexArray
 ) -> ComplexArray:
     """Add the figures that rest on the polarisation at the peak, and return its co-polar unit vector."""
-    axes = tangents(peak[None])[:, 0]
-    wave = from_components(*(axes @ field)[:, None])
-    tilt, ratio = wave.tilt.item(), wave.axial_ratio.item()
-    major, minor = np.array([[math.cos(tilt), math.sin(tilt)], [-math.sin(tilt), math.cos(tilt)]]) @ axes
-    if ratio > _LINEAR:
-        co, cross = major + 0j, minor + 0j
-        figures["polarisation"] = "linear"
-        figures["beamwidth_e_plane"], figures["beamwidth_h_plane"] = map(beam.width_along, (major, minor))
-    else:
-        right = abs(wave.right.item()) > abs(wave.left.item())
-        co = (major + (-1j if right else 1j) * minor) / math.sqrt(2)
-        cross = co.conj()
-        figures["polarisation"] = f"{'right' if right else 'left'}-hand circular"
+    ellipse = ellipse_at(peak, field)
+    figures["polarisation"], ratio, co, cross = ellipse.name, ellipse.axial_ratio, ellipse.co, ellipse.cross
+    if ellipse.name == "linear":
+        figures["beamwidth_e_plane"], figures["beamwidth_h_plane"] = map(beam.width_along, ellipse.axes)
     if ratio**-2 > _NOTHING:
         figures["axial_ratio_db"] = 20 * math.log10(ratio)
 

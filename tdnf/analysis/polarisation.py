@@ -11,6 +11,9 @@ from ..model.errors import TdnfError
 from ..numerics import harmonics
 from ..numerics.arrays import Array, ComplexArray, FloatArray
 
+# Above this axial ratio a wave is nearer to linear than to circular.
+_LINEAR = 1 + math.sqrt(2)
+
 
 @dataclass(frozen=True, eq=False)
 class Polarisation:
@@ -59,6 +62,30 @@ def from_components(co: Array, cross: Array) -> Polarisation:
     minor = abs(abs(right) - abs(left))
     ratio = np.divide(abs(right) + abs(left), minor, out=np.full(minor.shape, np.inf), where=minor > 0)
     return Polarisation(co, cross, right, left, ratio, np.angle(right * left.conj()) / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Ellipse:
+    """One direction's polarisation: its major and minor `axes` (2, 3), and the nearest pure state and its opposite."""
+
+    name: str
+    axial_ratio: float
+    axes: FloatArray
+    co: ComplexArray
+    cross: ComplexArray
+
+
+def ellipse_at(unit: FloatArray, field: ComplexArray) -> Ellipse:
+    """Of a Cartesian field that travels along `unit`."""
+    tangents = harmonics.frames(*harmonics.angles_of(unit[None]))[1:, 0]
+    wave = from_components(*(tangents @ field)[:, None])
+    tilt, ratio = wave.tilt.item(), wave.axial_ratio.item()
+    axes = np.array([[math.cos(tilt), math.sin(tilt)], [-math.sin(tilt), math.cos(tilt)]]) @ tangents
+    if ratio > _LINEAR:
+        return Ellipse("linear", ratio, axes, axes[0] + 0j, axes[1] + 0j)
+    right = abs(wave.right.item()) > abs(wave.left.item())
+    co = (axes[0] + (-1j if right else 1j) * axes[1]) / math.sqrt(2)
+    return Ellipse(f"{'right' if right else 'left'}-hand circular", ratio, axes, co, co.conj())
 
 
 def carried(vector: Array, axis: FloatArray, unit: FloatArray) -> Array:

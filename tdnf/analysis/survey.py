@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from ..model import checks
+from ..model.errors import TdnfError
 from ..model.radiator import Radiator
 from ..numerics import harmonics
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
@@ -32,6 +33,24 @@ def tangents(unit: FloatArray) -> FloatArray:
     return harmonics.frames(*harmonics.angles_of(unit))[1:]
 
 
+def resolving_spacing(antenna: Radiator, freq: float) -> float:
+    """The angle between samples that misses no lobe that the antenna's size allows."""
+    size = 2 * np.pi * freq / antenna.medium.speed * antenna.minimum_sphere[1]
+    checks.fits(
+        (int(size) + 1,) * (antenna.dimensions - 1), 8 * 80, "the directions that resolve this pattern"
+    )
+    return np.pi / (2 * max(harmonics.order_needed(size, 1e-2), 12))
+
+
+def toward(antenna: Radiator, freq: float, unit: FloatArray) -> tuple[ComplexArray, BoolArray]:
+    """The Cartesian field (..., 3), or (..., 1) for sound, and its marks, toward directions (..., 3)."""
+    theta, phi = harmonics.angles_of(unit.reshape(-1, 3))
+    (field,), (valid,) = antenna._toward(np.array([freq]), theta, phi)
+    return _cartesian(field, harmonics.frames(theta, phi)).reshape(*unit.shape[:-1], -1), valid.reshape(
+        unit.shape[:-1]
+    )
+
+
 class Survey:
     """The grid is `spacing` apart, and by default resolves whatever the antenna's size allows.
 
@@ -40,14 +59,7 @@ class Survey:
 
     def __init__(self, antenna: Radiator, freq: float, spacing: float | None = None) -> None:
         self.antenna, self.freq = antenna, freq
-        if spacing is None:
-            size = 2 * np.pi * freq / antenna.medium.speed * antenna.minimum_sphere[1]
-            checks.fits(
-                (int(size) + 1,) * (antenna.dimensions - 1),
-                8 * 80,
-                "the directions that resolve this pattern",
-            )
-            spacing = np.pi / (2 * max(harmonics.order_needed(size, 1e-2), 12))
+        spacing = spacing or resolving_spacing(antenna, freq)
         count = math.ceil(np.pi / spacing - 1e-9)
         self.spacing = np.pi / count
         self._theta, self._phi = (np.arange(count) + 0.5) * self.spacing, np.arange(2 * count) * self.spacing
@@ -68,13 +80,20 @@ class Survey:
             self._valid[:] = True
 
     def toward(self, unit: FloatArray) -> tuple[ComplexArray, BoolArray]:
-        """The Cartesian field (..., 3), or (..., 1) for sound, and its marks, toward directions (..., 3)."""
-        theta, phi = harmonics.angles_of(unit.reshape(-1, 3))
-        (field,), (valid,) = self.antenna._toward(np.array([self.freq]), theta, phi)
-        shape = unit.shape[:-1]
-        return _cartesian(field, harmonics.frames(theta, phi)).reshape(*shape, -1), (
-            valid | (not self.masked)
-        ).reshape(shape)
+        field, valid = toward(self.antenna, self.freq, unit)
+        return field, valid | (not self.masked)
+
+    def main_peak(self) -> tuple[float, FloatArray]:
+        """The highest intensity and its direction. Of several that tie, one along an axis is taken if there is one."""
+        height, peak = self.highest()
+        if not height:
+            raise TdnfError(f"nothing is radiated at frequency {self.freq:g}")
+        axes = np.array([[0.0, 0, 1], [1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0], [0, 0, -1]])[
+            slice(1, 5) if self.flat else ...
+        ]
+        field, valid = self.toward(axes)
+        ties = intensity(field) * valid >= height * (1 - 1e-12)
+        return height, axes[ties.argmax()] if ties.any() else peak
 
     def highest(
         self, measure: Measure = intensity, tolerance: float = ANGLE_TOLERANCE

@@ -1,5 +1,6 @@
 """The `tdnf` command: arguments in, one call, output."""
 
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from .arguments import parser
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
+    arguments.command_line = shlex.join(["tdnf", *(sys.argv[1:] if argv is None else argv)])
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
         try:

@@ -5,7 +5,7 @@ import re
 from typing import Any, NoReturn
 
 from .. import __version__
-from . import export, info, plan, transform
+from . import compare, export, film, info, plan, report, transform
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,7 +24,7 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"tdnf {__version__}")
     subcommands = top.add_subparsers(required=True, metavar="COMMAND")
-    for module in (transform, info, export, plan):
+    for module in (transform, info, export, report, film, compare, plan):
         command = subcommands.add_parser(
             module.__name__.rpartition(".")[2], help=module.HELP, description=module.HELP
         )

@@ -2,13 +2,11 @@
 
 import math
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 from ..formats.plan_table import write_positions
-from ..model.errors import TdnfError
 from ..model.medium import Medium
 from ..transforms import plans
-from .values import lengths, quantity
+from .values import check_output, lengths, quantity
 
 HELP = "say where to sample, for a given antenna"
 
@@ -55,8 +53,7 @@ def add_arguments(command: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    if arguments.output and Path(arguments.output).suffix.lower() not in (".csv", ".txt"):
-        raise TdnfError(f"{arguments.output}: a plan is a table, so its suffix must be .csv or .txt")
+    output = arguments.output and check_output(arguments.output, (".csv", ".txt"), [])
     plan = plans.plan(
         arguments.geometry or arguments.method or ("wide-mesh" if arguments.ellipsoid else "planar"),
         arguments.freq,
@@ -68,7 +65,5 @@ def run(arguments: Namespace) -> None:
         "" if plan.valid_angle is None else f"; valid to {math.degrees(plan.valid_angle):.0f}°"
     )
     if arguments.output:
-        write_positions(
-            Path(arguments.output).expanduser(), plan.coordinates, plan.system, arguments.length_unit
-        )
+        write_positions(output, plan.coordinates, plan.system, arguments.length_unit)
     print(f"wrote {arguments.output}: {text}" if arguments.output else text)

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from ..expansions.plane.results import INTERPOLATIONS
 from ..formats import files
-from ..model import waveguide
+from ..model import history, waveguide
 from ..model.errors import TdnfError
 from ..model.probe import Probe
 from ..numerics.sampling_windows import WINDOWS
 from ..transforms import dispatch
 from . import currents, reading, rounded
-from .values import about, lengths
+from .values import about, check_distinct, lengths
 
 HELP = "turn a scan into a result"
 
@@ -54,10 +54,7 @@ def add_arguments(command: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     output = files.check_target(arguments.output)
-    for name in filter(None, (*arguments.scans, arguments.probe, arguments.probe_response)):
-        if output.exists() and Path(name).exists() and output.samefile(name):
-            what = "the scan" if name in arguments.scans else "the probe"
-            raise TdnfError(f"{output}: the result would overwrite {what}")
+    check_distinct(output, [*arguments.scans, arguments.probe, arguments.probe_response])
     options = {
         "probe": _probe(arguments),
         "aperture": arguments.aperture,
@@ -71,6 +68,7 @@ def run(arguments: Namespace) -> None:
     scan = reading.scan(arguments.scans, arguments)
     with about(", ".join(arguments.scans)):
         antenna = dispatch.transform(scan, arguments.method, **options)
+    history.begin(antenna, f"Run as: {arguments.command_line}")
     files.save(antenna, output)
     print(f"wrote {output}: {antenna.description}")
 

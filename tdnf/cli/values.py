@@ -1,11 +1,15 @@
-"""Arguments that carry units, and errors that carry a file's name."""
+"""Arguments that several subcommands check alike: quantities with units, files, and errors that name them."""
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from ..formats import quantities
+from ..formats.atomic import check_writable
 from ..model.errors import TdnfError
+from ..model.radiator import Radiator
+from ..model.scan import Scan
 
 
 def quantity(kind: str) -> Callable[[str], float]:
@@ -32,6 +36,37 @@ def lengths(*counts: int) -> Callable[[str], tuple[float, ...]]:
         return values
 
     return convert
+
+
+def one_frequency(arguments: argparse.Namespace, content: Radiator | Scan) -> float | None:
+    """Several may be given only to name those of a file."""
+    listed = not content.pulsed if isinstance(content, Scan) else content.frequencies is not None
+    if arguments.freq is None and arguments.freqs is not None and not listed:
+        raise TdnfError("the figures are at one frequency, so --freq must name one")
+    freq: float | None = arguments.freq
+    return freq
+
+
+def result_in(name: str, content: Radiator | Scan) -> Radiator:
+    if isinstance(content, Scan):
+        raise TdnfError(f"{name}: it holds a scan, not a result; run tdnf transform first")
+    return content
+
+
+def check_output(name: str, suffixes: Sequence[str], inputs: Sequence[str | None]) -> Path:
+    """Refuse, before any long work, an output that cannot be written or that would replace an input."""
+    output = Path(name).expanduser()
+    if output.suffix.lower() not in suffixes:
+        raise TdnfError(f"{name}: the suffix must be {' or '.join(suffixes)}")
+    check_writable(output)
+    check_distinct(output, inputs)
+    return output
+
+
+def check_distinct(output: Path, inputs: Sequence[str | None]) -> None:
+    for name in filter(None, inputs):
+        if output.exists() and Path(name).exists() and output.samefile(name):
+            raise TdnfError(f"{output}: the output would overwrite an input")
 
 
 @contextmanager

@@ -219,11 +219,22 @@ class Scan:
         spectra *= (to_slope / (2j * np.pi * freqs))[:, None]
         return spectra
 
+    @property
+    def description(self) -> str:
+        """What it holds, in one line."""
+        shown, spans = self.medium.shown, []
+        for name, line in zip(SYSTEMS[self.system], self.coordinates.T, strict=True):
+            ends = (line.min(), line.max())
+            texts = [
+                f"{np.degrees(end):.4g}°" if name in ("theta", "phi") else shown(end, "m") for end in ends
+            ]
+            spans.append(f"{name} {' to '.join(dict.fromkeys(texts))}")
+        pulses = f"{len(self.time)} samples {shown(self.step, 's')} apart"
+        axis = pulses if self.pulsed else sweeps.described(self.freqs, self.medium)
+        return f"{', '.join(self.channels)} at {len(self.positions)} positions ({', '.join(spans)}), {axis}"
+
     def __repr__(self) -> str:
-        axis = (
-            f"{len(self.time)} samples {self.step:g} apart" if self.pulsed else sweeps.described(self.freqs)
-        )
-        return f"<Scan: {', '.join(self.channels)} at {len(self.positions)} positions, {axis}>"
+        return f"<Scan: {'; '.join((self.description, *self.notes))}>"
 
 
 def cartesian(coordinates: FloatArray, system: str) -> FloatArray:

@@ -8,6 +8,7 @@ from ..numerics.arrays import FloatArray, IntArray, batches
 from . import checks
 from .answers import Pattern, Transient
 from .errors import TdnfError, decibels, warn
+from .medium import Medium
 
 # Two frequencies this close, as a share of either, are the same one. Files often keep seven digits.
 SAME = 1e-6
@@ -34,12 +35,9 @@ def rows(held: FloatArray, freqs: FloatArray, unit: str = "Hz") -> IntArray:
     return index
 
 
-def described(held: FloatArray) -> str:
-    return (
-        f"at {held[0]:.6g}"
-        if len(held) == 1
-        else f"at {len(held)} frequencies from {held[0]:.6g} to {held[-1]:.6g}"
-    )
+def described(held: FloatArray, medium: Medium | None = None) -> str:
+    low, high = (medium.shown(freq, "Hz", 6) if medium else f"{freq:.6g}" for freq in held[[0, -1]])
+    return f"at {low}" if len(held) == 1 else f"at {len(held)} frequencies from {low} to {high}"
 
 
 def check_for_waveforms(freqs: FloatArray) -> None:

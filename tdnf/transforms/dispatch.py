@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ..model import checks
+from ..model import checks, history
 from ..model.errors import TdnfError, warn
 from ..model.radiator import Radiator
 from ..model.scan import Scan
@@ -31,7 +31,17 @@ def quietly(scan: Scan, method: str = "auto", **options: Any) -> Radiator:
         method = "wide-mesh"
     method = recognise(scan) if method == "auto" else method
     what = f"the {method} method on a scan against {'time' if scan.pulsed else 'frequency'}"
-    return call(_function(scan, method), scan, options, what)
+    antenna = call(_function(scan, method), scan, options, what)
+    settings = "".join(f", {name} {_told(value)}" for name, value in options.items() if value is not None)
+    history.begin(
+        antenna, f"The scan held {scan.description}.", f"It was transformed by the {method} method{settings}."
+    )
+    return antenna
+
+
+def _told(value: Any) -> str:
+    plain = isinstance(value, str | int | float | tuple | list)
+    return f"{value!s:.200}" if plain else getattr(value, "description", "given")
 
 
 def recognise(scan: Scan) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,7 +57,7 @@ class PlaneWaves(Radiator):
     def description(self) -> str:
         rows, columns = self._plane.shape
         return (
-            f"{rows} × {columns} samples on a plane facing {self._plane.facing}, {sweeps.described(self.frequencies)}, "
+            f"{rows} × {columns} samples on a plane facing {self._plane.facing}, {sweeps.described(self.frequencies, self.medium)}, "
             f"with {self.probe.description}, valid to {math.degrees(self.valid_angle):.0f}°"
         )
 
@@ -70,13 +71,25 @@ class PlaneWaves(Radiator):
         """That of the plane's equivalent currents."""
         return self._plane.center, self._plane.radius
 
+    def samples(self, freq: float) -> Scan:
+        """The regular grid that is summed at one frequency, before any taper or probe correction."""
+        plane, freqs = self._plane, self._frequencies(checks.positive(freq, "freq"))
+        row = sweeps.nearest(self.frequencies, freqs)[0]
+        values: dict[str, Any] = {
+            name: grid[row].ravel() for name, grid in zip(plane.channels, self.values, strict=True)
+        }
+        return Scan(self._nodes(), freqs=freqs, medium=self.medium, facing=plane.facing, **values)
+
+    def _nodes(self) -> FloatArray:
+        return self._plane.center + self._plane.offsets().reshape(2, -1).T @ np.eye(3)[self._plane.axes]
+
     def on_plane(self, level: float, freqs: ArrayLike | None = None) -> Scan:
         """The field on the scan's grid, moved to another z (or x or y), such as the aperture's.
 
         It holds the waves that travel, so it shows no detail finer than half a wavelength.
         """
         plane, held = self._plane, self.frequencies if freqs is None else np.unique(self._frequencies(freqs))
-        points = plane.center + plane.offsets().reshape(2, -1).T @ np.eye(3)[plane.axes]
+        points = self._nodes()
         points[:, "xyz".index(plane.facing[1])] = checks.number(level, "level")
         names = ("p",) if plane.channels == ("p",) else ("ex", "ey", "ez")
         checks.fits((len(names), len(points), len(held)), 16, "the field on the plane")

@@ -1,11 +1,13 @@
 """The kinds of content, and how each is written to a group and read from one. Groups may nest."""
 
+import json
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import h5py
 
 from ...expansions.unit_response import PerUnit, per_unit
+from ...model import history
 from ...model.errors import TdnfError
 from ...model.radiator import Radiator
 from ...model.scan import Scan
@@ -41,6 +43,8 @@ def write(group: h5py.Group, content: Radiator | Scan) -> None:
         raise TdnfError(f"a {type(content).__name__} cannot be saved as HDF5")
     nodes.set_text(group, kind=name)
     _KINDS[name].write(group, inner)
+    if isinstance(inner, Radiator) and history.of(inner):
+        nodes.set_text(group, history=json.dumps(history.of(inner)))
     if isinstance(content, PerUnit):
         nodes.set_waveform(group, "per_unit", content.reference)
 
@@ -51,6 +55,8 @@ def read(group: h5py.Group) -> Radiator | Scan:
     if (name := nodes.text(group, "kind")) not in _KINDS:
         raise TdnfError(f"it holds {name!r:.40}, which this tdnf does not know; upgrade tdnf")
     content = _KINDS[name].read(group)
+    if isinstance(content, Radiator) and "history" in group.attrs:
+        history.begin(content, *nodes.texts(group, "history"))
     if isinstance(content, Radiator) and "per_unit" in group:
         return per_unit(content, nodes.waveform(group, "per_unit"))
     return content

@@ -44,6 +44,13 @@ def text(node: h5py.HLObject, name: str) -> str:
     return value.decode() if isinstance(value, bytes) else str(value)
 
 
+def texts(node: h5py.HLObject, name: str) -> tuple[str, ...]:
+    items = json.loads(text(node, name))
+    if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
+        raise TdnfError(f"{name} is not a list of strings")
+    return tuple(items)
+
+
 def member(group: h5py.Group, name: str, kind: type = h5py.Group) -> Any:
     """A group or dataset that lies in this file. Links to other files are not followed."""
     if not isinstance(group.get(name, getlink=True), h5py.HardLink) or not isinstance(group[name], kind):
@@ -113,11 +120,8 @@ def set_common(
 
 
 def common(group: h5py.Group) -> dict[str, Any]:
-    notes = json.loads(text(group, "notes"))
-    if not isinstance(notes, list) or not all(isinstance(note, str) for note in notes):
-        raise TdnfError("notes is not a list of strings")
     medium = Medium(positive(group, "speed"), positive(group, "impedance"), bool(number(group, "si")))
-    return {"medium": medium, "excitations": waveforms(group, "excitations"), "notes": tuple(notes)}
+    return {"medium": medium, "excitations": waveforms(group, "excitations"), "notes": texts(group, "notes")}
 
 
 def frequencies(group: h5py.Group) -> Array:

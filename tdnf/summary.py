@@ -1,4 +1,4 @@
-"""The facts that `tdnf info` prints."""
+"""The facts that `tdnf info` prints, and that a report lists."""
 
 import math
 import warnings
@@ -8,28 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.gain import Calibration
-from ..analysis.metrics import Metrics, metrics
-from ..expansions.plane.results import StreamedRadiator
-from ..model.errors import AccuracyWarning, TdnfError
-from ..model.medium import Medium
-from ..model.radiator import Radiator
-from ..model.scan import SYSTEMS, Scan
-from ..transforms import dispatch
+from .analysis.gain import Calibration
+from .analysis.metrics import Metrics, metrics
+from .expansions.plane.results import StreamedRadiator
+from .model.errors import AccuracyWarning, TdnfError
+from .model.medium import Medium
+from .model.radiator import Radiator
+from .model.scan import SYSTEMS, Scan
+from .transforms import dispatch
 
 Facts = dict[str, Any]
 
 _UNITS = {
     "Hz": ("frequency", "fmax", "band", "valid_band"),
     "s": ("time", "time_step"),
-    "m": ("x", "y", "z", "rho", "r", "phase_center"),
+    "m": ("x", "y", "z", "rho", "r", "phase_center", "shift"),
     "m/s": ("speed",),
 }
 _SUFFIXES = {"dbi": " dBi", "db": " dB", "deg": "°"}
-_PREFIXES = dict(zip(range(-15, 15, 3), ("f", "p", "n", "µ", "m", "", "k", "M", "G", "T"), strict=True))
 
 
-def of_scan(scan: Scan) -> Facts:
+def of_recording(scan: Scan) -> Facts:
     facts = {"kind": "scan", **_medium(scan.medium), "channels": list(scan.channels)}
     facts |= {"derivative": scan.derivative, "positions": len(scan.positions)}
     for name, line in zip(SYSTEMS[scan.system], scan.coordinates.T, strict=True):
@@ -40,6 +39,12 @@ def of_scan(scan: Scan) -> Facts:
         facts |= {"samples": len(scan.time), "time_step": scan.step, "time": span}
     else:
         facts |= {"frequencies": len(scan.freqs), "band": [scan.freqs[0], scan.freqs[-1]]}
+    return facts
+
+
+def of_scan(scan: Scan) -> Facts:
+    """With what its transform would find."""
+    facts = of_recording(scan)
     try:
         antenna = dispatch.quietly(scan)
     except TdnfError as error:
@@ -76,7 +81,10 @@ def _figures(found: Metrics) -> Facts:
 
 def as_text(facts: Facts) -> str:
     rows = list(labelled(facts))
-    rows += [("warning", "".join(c if c.isprintable() else " " for c in note)) for note in facts["warnings"]]
+    rows += [
+        ("warning", "".join(c if c.isprintable() else " " for c in note))
+        for note in facts.get("warnings", ())
+    ]
     width = max(len(label) for label, _ in rows) + 2
     return "\n".join(f"{label:{width}}{text}" for label, text in rows)
 
@@ -125,5 +133,4 @@ def _shown(value: Any, unit: str) -> str:
         return f"{round(value, 2) + 0.0:.2f}{unit}"
     if unit in ("", "m/s") or not value:
         return f"{value:.4g} {unit}".rstrip()
-    power = min(max(3 * math.floor(math.log10(abs(value)) / 3), -15), 12)
-    return f"{value / 10**power:.4g} {_PREFIXES[power]}{unit}"
+    return Medium().shown(value, unit)
