@@ -32,8 +32,6 @@ class Calibration:
 
         The probe's gain is its realised gain on boresight. Friis's formula then gives G = (4π/λ)² |F / thru|² / G_p.
         """
-        if isinstance(thru, int | float):
-            checks.positive(thru, "the thru, which is a ratio and not in dB,")
         through, probe = _curve(thru, "the thru", complex_=True), _curve(probe_gain_dbi, "the probe's gain")
 
         def scale(freqs: FloatArray, medium: Medium) -> FloatArray:
@@ -94,6 +92,8 @@ def _curve(value: Any, name: str, complex_: bool = False) -> _Curve:
     """A figure against frequency. Of complex ones only the size counts."""
     paired = isinstance(value, tuple | list) and len(value) == 2
     given = value[1] if paired else value
+    if name == "the thru" and not np.iscomplexobj(given) and (checks.reals(given, name) <= 0).any():
+        raise TdnfError("the thru is a linear reading and not in dB, so it must be positive or complex")
     values: FloatArray = np.atleast_1d(
         abs(checks.complexes(given, name)) if complex_ else checks.reals(given, name)
     )

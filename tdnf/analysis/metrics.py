@@ -116,7 +116,7 @@ def _add_polarisation(
         return abs((fields * carried(cross, peak, unit).conj()).sum(axis=-1)) ** 2 * (unit @ peak >= 0)
 
     worst = survey.highest(cross_polar, survey.spacing / 100)[0]
-    figures["cross_polar_level_db"] = _level(worst / abs(field @ co.conj()) ** 2)
+    figures["cross_polar_level_db"] = _level(worst / float(abs(np.vdot(co, field))) ** 2)
     return co
 
 

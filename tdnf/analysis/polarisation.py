@@ -40,7 +40,7 @@ def polarisation(pattern: Pattern, co: str | float = "x", boresight: str = "+z")
     if pattern.field.shape[-1] != 2:
         raise TdnfError("sound has no polarisation")
     axis = _axis(boresight, "boresight")
-    angle = None if isinstance(co, str) else checks.angles(co, "co").item()
+    angle = None if isinstance(co, str) else checks.angles(checks.number(co, "co"), "co").item()
     reference = _axis(str(co), "co") if angle is None else np.array([math.cos(angle), math.sin(angle), 0])
     if abs(reference @ axis) > 1e-12:
         raise TdnfError(f"the co-polar direction must lie across the boresight, {boresight}")
@@ -95,6 +95,8 @@ def carried(vector: Array, axis: FloatArray, unit: FloatArray) -> Array:
 
 
 def _axis(name: str, what: str) -> FloatArray:
-    if name not in [sign + letter for sign in ("", "+", "-") for letter in "xyz"]:
+    if not isinstance(name, str) or name not in [
+        sign + letter for sign in ("", "+", "-") for letter in "xyz"
+    ]:
         raise TdnfError(f"{what} must be an axis, such as y or -z, not {name!r:.20}")
     return np.eye(3)["xyz".index(name[-1])] * (-1 if name[0] == "-" else 1)

@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> None:
         found = compare(first, second, one_frequency(arguments, first), shift=arguments.shift)
         if output:
             _draw(first, second, found, arguments.files, output)
-    facts = {
+    facts: summary.Facts = {
         "units": "SI" if first.medium.si else "natural",
         "speed": first.medium.speed,
         "frequency": found.freq,

@@ -66,11 +66,22 @@ class GridFill:
             row[:] = self._mean @ given
             if self.gaps.any():
                 solve, coupling = self._smoother
-                pull = coupling @ row
-                row[self.gaps.ravel()] = -solve(pull.real) - (
-                    1j * solve(pull.imag) if np.iscomplexobj(row) else 0
-                )
+                carrier = self._carrier(row.reshape(self.shape)).ravel()
+                pull = coupling @ (row * carrier.conj())
+                filled = -solve(pull.real) - (1j * solve(pull.imag) if np.iscomplexobj(row) else 0)
+                row[self.gaps.ravel()] = filled * carrier[self.gaps.ravel()]
         return grid.reshape(*values.shape[:-1], *self.shape)
+
+    def _carrier(self, grid: Array) -> Array:
+        """The mean phase slope, as of a steered beam. The field is far smoother without it."""
+        if not np.iscomplexobj(grid):
+            return np.ones(self.shape)
+        slopes = np.angle([np.vdot(grid[:-1], grid[1:]), np.vdot(grid[:, :-1], grid[:, 1:])]) * ~np.array(
+            self._wrap
+        )
+        return np.exp(
+            1j * np.add.outer(*(slope * np.arange(n) for slope, n in zip(slopes, self.shape, strict=True)))
+        )
 
     def scatter(self, values: Array) -> float:
         """The most by which a repeat (N,) departs from its node's mean."""

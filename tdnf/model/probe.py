@@ -44,6 +44,8 @@ class Probe:
                 "a probe is a waveguide's name, its (width, height), or a far field from tdnf.load; "
                 f"not {kind!r:.60}"
             )
+        if reflection is not None and np.size(reflection) != 1:
+            raise TdnfError("reflection must be one number")
         usual = waveguide.USUAL_REFLECTION if self.size else 0j
         self.reflection = (
             usual if reflection is None else complex(checks.complexes(reflection, "reflection").item())

@@ -36,7 +36,7 @@ def circle(look: Look, plane: str | None, theta: float | None = None, phi: float
     angle = np.linspace(-np.pi, np.pi, 4 * math.ceil(np.pi / 2 / look.step) + 1)
     if plane in ("E", "H"):
         bearing, linear = look.bearings["EH".index(plane)], look.ellipse and look.ellipse.name == "linear"
-        unit = np.outer(np.cos(angle), look.peak) + np.outer(np.sin(angle), bearing)
+        unit: np.ndarray = np.outer(np.cos(angle), look.peak) + np.outer(np.sin(angle), bearing)
         name = f"{plane} plane" if linear else f"through the peak along {'θ' if plane == 'E' else 'φ'}"
         return Circle(name, "angle from the peak [°]", angle, unit)
     if plane is not None:

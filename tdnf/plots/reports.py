@@ -67,14 +67,19 @@ def report(
         script=_asset("viewer.js"),
         **parts,
     )
-    write_whole(path, lambda file: file.write_bytes(page.encode("utf-8", "replace")))
+
+    def write(file: Path) -> None:
+        file.write_bytes(page.encode("utf-8", "replace"))
+
+    write_whole(path, write)
 
 
 def _parts(
     content: Radiator | Scan, freq: float | None, calibration: Calibration | None
 ) -> tuple[dict[str, str], list[str]]:
     facts: summary.Facts = {}
-    antenna, doubts, pictures, viewer = None, list(content.notes), [], None
+    pictures: list[_Picture] = []
+    antenna, doubts, viewer = None, list(content.notes), None
     if isinstance(content, Scan):
         facts, freq = summary.of_recording(content), freq or surfaces.usual_frequency(content)
         pictures += _of_scan(content, freq)

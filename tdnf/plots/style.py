@@ -51,7 +51,7 @@ def shade_spans(ax: Any, x: FloatArray, valid: BoolArray) -> None:
 
 def shade_cells(ax: Any, x: FloatArray, y: FloatArray, doubtful: BoolArray) -> None:
     if doubtful.any():
-        veil = np.ma.masked_array(np.ones(doubtful.shape), ~doubtful)
+        veil: Array = np.ma.masked_array(np.ones(doubtful.shape), ~doubtful)
         ax.pcolormesh(x, y, veil, cmap=colors.ListedColormap([GREY]), alpha=VEIL, rasterized=True)
         handles = [*ax.get_legend_handles_labels()[0], patches.Patch(color=GREY, label=NOT_VALID)]
         ax.legend(handles=handles, loc="lower right", fontsize="small")

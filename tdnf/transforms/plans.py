@@ -53,6 +53,10 @@ def plan(geometry: str, freq: float, *, medium: Medium | None = None, **sizes: A
     if geometry not in GEOMETRIES:
         raise TdnfError(f"geometry must be one of {', '.join(GEOMETRIES)}; not {geometry!r}")
     wavelength = checks.instance(medium or Medium(), Medium, "medium").speed / checks.positive(freq, "freq")
+    if 0 < checks.number(sizes.get("distance") or 0, "distance") < wavelength / 100:
+        raise TdnfError(
+            f"the distance is under a hundredth of the wavelength, {wavelength:.3g}; check the units"
+        )
     functions: list[Any] = [_planar, _wide_mesh]
     return call(functions[GEOMETRIES.index(geometry)], wavelength, sizes, f"a {geometry} plan")
 
@@ -93,6 +97,9 @@ def _wide_mesh(
     half = _half_plane(plane, size, spheroid.distance, angle, "ellipsoid")
     _check_count(bandwidth, bandwidth)
     order = wide_mesh.order_for(bandwidth)
+    # Far out on a close plane, the least mesh has too few lines to interpolate between.
+    while wide_mesh.reach(spheroid, order) < half.max():
+        _check_count(order := order + 1 + order // 50, order)
     lines = wide_mesh.lines(spheroid, order)
     # A plane that was given is the scanner's limit. One that follows from the angle is a least size.
     counts = (

@@ -31,17 +31,23 @@ class Correction:
             self._tangents = np.einsum("cij,kdj->dcki", frames, np.array(tangents))
 
     def __call__(self, freq: float, field: ComplexArray) -> tuple[ComplexArray, BoolArray]:
-        """The corrected field (D, C), and where the probe sees."""
+        """The corrected field (D, C), and where the probe sees. Where its pattern is not known, nothing changes."""
         response, known = self._probe.response(freq, self._plane.medium, self._arrivals)
+        if not known.any():
+            return field, known[: len(field)]
         if self._tangents is None:
             size = abs(response[:, 0])
-            return field * response.conj() / np.maximum(size, 1 / MOST_GAIN)[:, None] ** 2, known & (
-                size * MOST_GAIN >= 1
+            corrected, sees = (
+                field * response.conj() / np.maximum(size, 1 / MOST_GAIN)[:, None] ** 2,
+                size * MOST_GAIN >= 1,
             )
-        matrix = np.einsum("dcki,cdi->dck", self._tangents, response.reshape(2, -1, 3))
-        sums = np.einsum("dck,dk->dc", self._tangents[..., 1], field)
-        corrected, sees = _solve(matrix, sums, self._floor)
-        return corrected, sees & known.reshape(2, -1).all(axis=0)
+        else:
+            matrix = np.einsum("dcki,cdi->dck", self._tangents, response.reshape(2, -1, 3))
+            corrected, sees = _solve(
+                matrix, np.einsum("dck,dk->dc", self._tangents[..., 1], field), self._floor
+            )
+            known = known.reshape(2, -1).all(axis=0)
+        return np.where(known[:, None], corrected, field), sees & known
 
 
 def check_probe(plane: Plane, probe: Probe, freqs: FloatArray) -> list[str]:

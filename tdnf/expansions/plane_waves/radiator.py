@@ -20,10 +20,12 @@ from ...numerics.parallel import in_threads
 from ...numerics.planar_sums import polarise
 from . import propagation
 from .correction import Correction
-from .sight import Sight
+from .sight import Sight, fade
 
 # Directions are worked on so many at a time, which bounds the memory beside the answer.
 _AT_ONCE = 1 << 19
+# A spacing may pass half a wavelength by this share, as it does when c is rounded to 3e8.
+_SLACK = 1e-3
 
 
 class PlaneWaves(Radiator):
@@ -57,14 +59,27 @@ class PlaneWaves(Radiator):
     def description(self) -> str:
         rows, columns = self._plane.shape
         return (
-            f"{rows} × {columns} samples on a plane facing {self._plane.facing}, {sweeps.described(self.frequencies, self.medium)}, "
-            f"with {self.probe.description}, valid to {math.degrees(self.valid_angle):.0f}°"
+            f"{rows} × {columns} samples on a plane facing {self._plane.facing}, "
+            f"{sweeps.described(self.frequencies, self.medium)}, with {self.probe.description}, "
+            f"valid to {math.degrees(self.valid_angle):.0f}°"
         )
 
-    @property
+    @cached_property
     def valid_angle(self) -> float:
-        """Within this angle of the plane's normal, the plane catches the rays from all of the antenna."""
-        return self.sight.angle
+        """That of the widest cone about the normal in which every direction is valid, at the highest frequency."""
+        plane, freq = self._plane, float(self.frequencies[-1])
+        alias = self.medium.speed / (freq * plane.spacing.max()) * (1 + _SLACK) - 1
+        angle = min(self.sight.angle, math.asin(np.clip(alias, 0, 1)))
+        if self.probe.ideal:
+            return angle
+        tilt = np.linspace(0, angle, 120)
+        unit = harmonics.unit_vectors(tilt, np.arange(24) * np.pi / 12) @ [
+            *np.eye(3)[plane.axes],
+            plane.normal,
+        ]
+        field = np.ones((unit.size // 3, 1 if plane.channels == ("p",) else 2), np.complex128)
+        sees = Correction(plane, self.probe, *harmonics.angles_of(unit.reshape(-1, 3)))(freq, field)[1]
+        return float(tilt[np.minimum.accumulate(sees.reshape(len(tilt), -1).all(axis=1))].max(initial=0))
 
     @property
     def minimum_sphere(self) -> tuple[FloatArray, float]:
@@ -154,12 +169,11 @@ class PlaneWaves(Radiator):
 
     @cached_property
     def _window(self) -> FloatArray:
-        inward = [0.5 - abs(np.linspace(-0.5, 0.5, n)) for n in self._plane.shape]
-        return np.outer(*(np.sin(np.pi / 2 * np.minimum(x / self.taper, 1)) ** 2 for x in inward))
+        return fade(self._plane.shape, self.taper)
 
     def _sampled_up_to(self, unit: FloatArray) -> tuple[FloatArray, FloatArray]:
         """For each direction, the frequencies above which it is only another's alias, and has an alias itself."""
-        along, limit = abs(unit[:, self._plane.axes]), self.medium.speed / self._plane.spacing * (1 + 1e-3)
+        along, limit = abs(unit[:, self._plane.axes]), self.medium.speed / self._plane.spacing * (1 + _SLACK)
         alias = along + np.sqrt(np.maximum(1 - along[:, ::-1] ** 2, 0))
         return (limit / np.maximum(2 * along, 1e-12)).min(axis=1), (limit / np.maximum(alias, 1e-12)).min(
             axis=1
@@ -173,7 +187,7 @@ class PlaneWaves(Radiator):
             raise TdnfError(f"the point {checks.shown(points[behind.argmax()])} lies far behind the antenna")
         fields = np.array([self._fields(freq, points, True) for freq in freqs])
         valid = np.array([self.sight.points(points, 2 * self.medium.speed / freq) for freq in freqs])
-        valid &= (2 * freqs * self._plane.spacing.max() <= 1.001 * self.medium.speed)[:, None]
+        valid &= (2 * freqs * self._plane.spacing.max() <= (1 + _SLACK) * self.medium.speed)[:, None]
         if not valid.all():
             warn(
                 f"{(~valid).sum()} of {valid.size} near fields are not valid, being within two wavelengths of the "

@@ -68,6 +68,16 @@ def sides_of(plane: Plane, outline: FloatArray | None = None, taper: float = 0.0
     ]
 
 
+def fade(shape: tuple[int, int], taper: float) -> FloatArray:
+    """Tukey's window, which falls over that share of each side at both its ends."""
+    inward = [0.5 - abs(np.linspace(-0.5, 0.5, n)) for n in shape]
+    return (
+        np.outer(*(np.sin(np.pi / 2 * np.minimum(x / taper, 1)) ** 2 for x in inward))
+        if taper
+        else np.ones(shape)
+    )
+
+
 def rectangle(low: FloatArray, high: FloatArray) -> FloatArray:
     return np.array([low, [high[0], low[1]], high, [low[0], high[1]]])
 

@@ -78,6 +78,10 @@ def _plane_waves(samples: Samples, probe: Probe, aperture: Aperture | None, tape
             f"taper is the share of the plane that fades out at each edge, from 0 to 0.25; not {taper:g}"
         )
     plane, notes = samples.plane, [*samples.notes, *_left_out(samples.plane)]
+    if (span := max(plane.shape * plane.spacing) * samples.freqs[-1] / plane.medium.speed) < 1:
+        raise TdnfError(
+            f"the scan is only {span:.2g} wavelengths wide; check the units of its frequency and its positions"
+        )
     notes += check_probe(plane, probe, samples.freqs)
     sides, beam = sight.sides_of(plane, grids.outline(samples.area), taper), focus.Beam(*samples.typical)
     if aperture:
@@ -87,5 +91,5 @@ def _plane_waves(samples: Samples, probe: Probe, aperture: Aperture | None, tape
     else:
         depth = max(float(plane.center @ plane.normal), beam.waist, 0.0)
         view = sight.Sight(plane, sides, beam.outline_at(depth), depth)
-    notes += doubts.about(samples, beam, view, bool(aperture or samples.antenna))
-    return PlaneWaves(samples.freqs, samples.values, view, probe, taper, notes)
+    notes += doubts.about(samples, beam, view, taper, bool(aperture or samples.antenna))
+    return PlaneWaves(samples.freqs, samples.values, view, probe, taper, list(dict.fromkeys(notes)))

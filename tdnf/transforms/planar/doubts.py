@@ -1,6 +1,7 @@
 """The warnings that a range engineer would give about a planar scan."""
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -15,12 +16,23 @@ _EDGE = 10 ** (-30 / 20)
 _CONVERGING = -0.02
 
 
-def about(samples: Samples, beam: Beam, sight: Sight, antenna_given: bool) -> list[str]:
-    notes = [*_sampling(samples, sight, antenna_given), *_edge(samples)]
+CONVERGING = (
+    "the beam widens instead of narrowing when carried back toward the antenna: unless the antenna is "
+    "focused, the phases follow the opposite time convention, e^{-iωt}, and need --conjugate"
+)
+
+
+def about(samples: Samples, beam: Beam, sight: Sight, taper: float, antenna_given: bool) -> list[str]:
+    notes = [
+        *_sampling(samples, sight, antenna_given),
+        *(_edge(samples) or _ripple(samples, beam, sight, taper)),
+    ]
     if beam.spreading < _CONVERGING:
+        notes.append(CONVERGING)
+    if not sight.depth and beam.waist * samples.typical[1] > samples.plane.medium.speed:
         notes.append(
-            "the beam widens instead of narrowing when carried back toward the antenna: unless the antenna is "
-            "focused, the phases follow the opposite time convention, e^{-iωt}, and need --conjugate"
+            f"the antenna is taken to lie in the plane itself, which makes every direction valid, but the beam comes "
+            f"from {samples.plane.medium.shown(beam.waist, 'm', 2)} behind it; give --aperture its third number"
         )
     if antenna_given and not sight.angle:
         notes.append(
@@ -32,6 +44,7 @@ def about(samples: Samples, beam: Beam, sight: Sight, antenna_given: bool) -> li
 def _sampling(samples: Samples, sight: Sight, antenna_given: bool) -> list[str]:
     plane, top = samples.plane, samples.freqs[-1]
     spacing = plane.spacing.max() * top / plane.medium.speed
+    shown = partial(plane.medium.shown, unit="Hz")
     depth = sight.depth * top / plane.medium.speed
     if spacing > 0.5005:
         cone = (
@@ -40,8 +53,8 @@ def _sampling(samples: Samples, sight: Sight, antenna_given: bool) -> list[str]:
             else "nowhere"
         )
         return [
-            f"the scan is undersampled above {top / (2 * spacing):.4g}: at {top:.4g} its spacing is {spacing:.3g} "
-            f"wavelengths, more than half of one, and the pattern is free of aliases {cone}"
+            f"the scan is undersampled above {shown(top / (2 * spacing))}: at {shown(top)} its spacing is "
+            f"{spacing:.3g} wavelengths, more than half of one, and the pattern is free of aliases {cone}"
         ]
     # Joy and Paris (1972): closer than this, waves that do not travel are strong enough to alias.
     if antenna_given and 0 < depth < 1 and spacing > (needed := 0.5 / math.hypot(1, 1 / depth)):
@@ -58,8 +71,21 @@ def _edge(samples: Samples) -> list[str]:
     levels = np.minimum(levels / np.where(samples.peaks > 0, samples.peaks, np.inf), 1)
     if levels.max() <= _EDGE:
         return []
-    where = f" at {samples.freqs[levels.argmax()]:.4g}" if len(levels) > 1 else ""
+    where = (
+        f" at {samples.plane.medium.shown(samples.freqs[levels.argmax()], 'Hz')}" if len(levels) > 1 else ""
+    )
     return [
         f"the field at the scan's edge is only {decibels(1 / levels.max())} down{where}, less than 30 dB, so "
         "truncation leaves ripple in the pattern; scan a larger plane, or a closer one"
+    ]
+
+
+def _ripple(samples: Samples, beam: Beam, sight: Sight, taper: float) -> list[str]:
+    """A broad beam's long edge adds up, however faint each of its points is."""
+    angles, errors = beam.ripple(samples.area, sight, taper)
+    if errors.max(initial=0) <= _EDGE:
+        return []
+    return [
+        f"the beam is broad for this plane: from {math.degrees(angles[errors > _EDGE].min()):.0f}° off the normal, "
+        f"truncation leaves ripple above −30 dB of the peak, up to {decibels(errors.max())}; use --taper"
     ]

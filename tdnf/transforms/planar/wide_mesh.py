@@ -7,13 +7,15 @@ import numpy as np
 
 from ...expansions.plane.geometry import Plane, plane_axes
 from ...expansions.plane_waves import layout
+from ...expansions.plane_waves.sight import fade
 from ...model import checks, grids
-from ...model.errors import TdnfError
+from ...model.errors import TdnfError, decibels
 from ...model.progress import progress
 from ...model.scan import Scan
 from ...numerics import sampling_windows as windows
-from ...numerics.arrays import FloatArray, IntArray
+from ...numerics.arrays import ComplexArray, FloatArray, IntArray
 from ...numerics.spheroid import Spheroid
+from .doubts import CONVERGING
 from .samples import Samples, disagreement, phasors
 
 #: The paper's χ and χ′, by which the samples and the bandwidth exceed the least.
@@ -141,7 +143,7 @@ class WideMesh:
             *scan.notes,
             *self._fill.notes,
             *disagreement(scan, plane.channels, self._fill),
-            *self._sparseness(),
+            *(self._sparseness() or self._roughness(np.array([channel[-1] for channel in given]), measured)),
         )
         turn = np.arange(32) * np.pi / 16
         rim = spheroid.a * np.stack([np.cos(turn), np.sin(turn)], axis=1)
@@ -174,5 +176,24 @@ class WideMesh:
             return [
                 f"the mesh is undersampled from {freqs[sparse][0]:.4g} up: at {freqs[-1]:.4g} it has "
                 f"{self._order / needed[-1]:.0%} of the lines that tdnf plan would give"
+            ]
+        return []
+
+    def _roughness(self, values: ComplexArray, path: FloatArray) -> list[str]:
+        """At the highest frequency. The reduced voltage of an antenna inside the ellipsoid has no detail beyond M′."""
+        wavenumber = 2 * np.pi * self._scan.freqs[-1] / self._scan.medium.speed
+        limit = math.sqrt(self._spheroid.bandwidth(wavenumber) / self._order) / 2
+        beyond = np.logical_or.outer(*(abs(np.fft.fftfreq(n)) > limit for n in self._fill.shape))
+        shares = []
+        for signed in (values, values.conj()):
+            grid = self._fill(signed * np.exp(1j * wavenumber * path)) * fade(self._fill.shape, 0.15)
+            power = (abs(np.fft.fft2(grid)) ** 2).sum(axis=0)
+            shares.append(math.sqrt(power[beyond].sum() / (power.sum() or 1)))
+        if shares[0] > max(2 * shares[1], 2e-3):
+            return [CONVERGING]
+        if shares[0] > 0.03:
+            return [
+                f"the samples hold detail, at {decibels(shares[0])}, that no antenna inside this ellipsoid makes: "
+                "the antenna is larger or off centre, the probe is directive, or the data are noisy"
             ]
         return []
