@@ -1,42 +1,172 @@
 """The Huygens box: a monitor that streams a Meep run's multipoles."""
 
+from collections.abc import Sequence
 from typing import Any
 
-import tdnf
+import numpy as np
+from numpy.typing import ArrayLike
 
-from . import materials, surroundings
-from .grid import FACES
+import tdnf
+from tdnf import TdnfError
+from tdnf.accumulators import finishing
+from tdnf.accumulators.box import ShareAccumulator
+from tdnf.accumulators.share import Ground, Share
+from tdnf.accumulators.yee import face_name
+from tdnf.expansions import steady
+from tdnf.expansions.bounded import Bounded, Opening
+from tdnf.expansions.series import Record
+from tdnf.model.errors import warn
+from tdnf.numerics.arrays import FloatArray
+
+from . import checkpoint, materials, strata, surroundings
+from .grid import Face, names
+from .illumination import PlaneWave
 from .monitor import Monitor
 
 
 class HuygensBox(Monitor):
     """Made by `add_huygens_box`."""
 
-    def _attach(self, sim: Any, grid_dispersion: bool, zero_copy: bool) -> None:
-        grid, region = self._grid, self._region
-        enclosed = surroundings.enclosed_sources(sim, grid, region)
-        medium = materials.background(sim, grid, region, FACES)
-        self._notes, inside = surroundings.box_doubts(sim, grid, region, medium, bool(enclosed))
-        band_limited = self._choose_band(sim, medium)[1]
-        # It does not depend on where the box is drawn, so neither does the result.
-        anchor = surroundings.middle(enclosed or inside or [region.low, region.high])
-        self._accumulator = tdnf.BoxAccumulator(
-            tdnf.YeeBox(region.lower, region.upper, grid.spacing, grid.origin),
-            sim.fields.dt,
-            self.fmax,
-            medium,
-            tol=self._tol,
-            band_limited=band_limited,
-            grid_dispersion=grid_dispersion,
-            anchor=anchor if self._anchor is None else self._anchor,
-        )
-        self._feed(self._accumulator.add_surface, self._accumulator.box.sheets, zero_copy)
+    _accumulator: ShareAccumulator
 
-    def result(self) -> tdnf.MultipoleRecord:
-        """All that the box's contents have radiated so far. The run may go on afterwards."""
+    def _surround(self, sim: Any, omit: Any, allow_cut: Any, grid_dispersion: bool, zero_copy: bool) -> None:
+        grid, (center, size), self._grid_dispersion = self._grid, self._asked, bool(grid_dispersion)
+        omitted, cut = self._ranks.together(
+            lambda: (self._faces(omit, "omit"), self._faces(allow_cut, "allow_cut"))
+        )
+        self._name = checkpoint.digest(self._name, omitted, cut, self._grid_dispersion)
+        layers, places = (
+            strata.Strata(sim, grid),
+            surroundings.source_corners(sim, grid).mean(axis=2).reshape(-1, 3),
+        )
+        planes = layers.grounds(center, size, list(places[(abs(places - center) <= size / 2).all(axis=1)]))
+        self._place(region := grid.snap(center, size, planes))
+        if not omitted + cut:
+            layers.refuse_layers(
+                region,
+                planes,
+                "a ground plane must be a cell's wall or a block of mp.metal, and a feed line needs its faces "
+                "named in omit= or allow_cut=",
+            )
+        footing = [(ground.axis, ground.side) for ground in region.footing]
+        self._omitted, cut = ([face for face in faces if face not in footing] for faces in (omitted, cut))
+        faces = [face for face in grid.faces if face not in footing + omitted]
+        if not faces:
+            raise TdnfError("omit leaves the box no face")
+        enclosed = surroundings.enclosed_sources(
+            sim, grid, region, [face for face in faces if face not in cut]
+        )
+        medium = materials.background(sim, grid, region, faces, cut)
+        inside = enclosed or surroundings.structures_inside(sim, grid, region, medium)
+        self._grounds = self._lone_grounds(
+            planes, bool(inside or sim.load_structure_file or not materials.is_plain(sim))
+        )
+        notes = _cost_of_opening(self._omitted, [face for face in cut if face in faces])
+        notes += layers.doubts(self._grounds, region)
+        notes += surroundings.structure_doubts(sim, grid, region, medium, grid.faces, planes)
+        self._wave = PlaneWave(sim, grid, region, medium)
+        count = grid.dimensions
+        self._box = tdnf.YeeBox(region.lower[:count], region.upper[:count], grid.spacing, grid.origin)
+        kept = [sheet for sheet in self._box.sheets if (sheet.axis, sheet.side) not in self._omitted]
+        sheets = list(strata.standing(kept, region.footing))
+        # The anchor does not depend on where the box is drawn, so neither does the result.
+        self._attach(
+            sim, medium, sheets, surroundings.middle(inside or [region.low, region.high]), notes, zero_copy
+        )
+
+    def _faces(self, given: Any, name: str) -> list[Face]:
+        known = {face_name(*face): face for face in self._grid.faces}
+        listed = given if isinstance(given, list | tuple | set) else [given]
+        for wrong in (item for item in listed if not isinstance(item, str) or item not in known):
+            raise TdnfError(f"{name} takes faces from among {', '.join(known)}, not {wrong!r}")
+        return [face for label, face in known.items() if label in listed]
+
+    def _lone_grounds(self, planes: Sequence[Ground], may_radiate: bool) -> list[Ground]:
+        """Those that no other faces. Round an empty box, walls may do as they like."""
+        grid, bounded = self._grid, [(plane.axis, plane.side) for plane in planes]
+        facing = [(axis, side) for axis, side in bounded if (axis, -side) in bounded]
+        if facing and (may_radiate or self._region.footing):
+            raise TdnfError(
+                f"tdnf does not handle metal walls or ground planes that face each other, as at {names(facing)}; "
+                "the waves need a PML or absorber on one side"
+            )
+        if may_radiate:
+            surroundings.refuse_walls(grid, [face for face in grid.faces if face not in bounded], "here")
+        return [plane for plane in planes if (plane.axis, plane.side) not in facing]
+
+    def _accumulate(self, share: Share) -> ShareAccumulator:
+        return ShareAccumulator(
+            self._box,
+            share,
+            self._grounds,
+            self._run.fields.dt,
+            self.fmax,
+            self._medium,
+            self._tol,
+            self._settings.band_limited,
+            self._grid_dispersion,
+            self._settings.anchor,
+        )
+
+    def result(self) -> Any:
+        """All that the box's contents have radiated so far, as a `Radiator`. The run may go on afterwards.
+
+        With continuous sources it is the `steady_state` at their frequencies.
+        """
+        return self._result(self._tones)
+
+    def steady_state(self, freqs: ArrayLike) -> Any:
+        """The phasors in the last periods, at frequencies in Meep's units: a custom source's, or harmonics."""
+        return self._result(self._steady_frequencies(freqs))
+
+    def _raw(self) -> tuple[Record, float]:
         excitations, notes = self._so_far()
-        record = self._accumulator.result(excitations, linear=self._linear, notes=notes)
-        return record if self._length_unit is None else record.with_length_unit(self._length_unit)
+        incident = self._wave.waveforms(self._run.last or 0, self.fmax, self._tol)
+        return self._accumulator.raw(excitations, notes, linear=self._settings.linear, incident=incident)
+
+    def _result(self, tones: FloatArray) -> tdnf.Radiator:
+        (record, uncancelled), length_unit = self._raw(), self._length_unit
+        whole: Any
+        if len(tones):
+            whole = steady.from_record(record, tones, uncancelled, finishing.DECAYED * self._tol, length_unit)
+            for note in whole.notes:
+                warn(note)
+        else:
+            whole = finishing.finish(record, uncancelled)
+            whole = whole if length_unit is None else whole.with_length_unit(length_unit)
+        if not self._grounds and not self._omitted:
+            return whole
+        grid, region, grounds = self._grid, self._region, np.zeros((len(self._grounds), 4))
+        for row, ground in zip(grounds, self._grounds, strict=True):
+            row[[ground.axis, 3]] = -ground.side * np.array(
+                [1, grid.position(ground.place)[ground.axis] * (length_unit or 1)]
+            )
+        distances = np.maximum(
+            abs(np.array([region.low, region.high]) - self._settings.anchor).T, grid.spacing / 2
+        )
+        faces = np.array([[(axis, side) in self._omitted for side in (-1, 1)] for axis in range(3)])
+        return Bounded(whole, grounds, [Opening(distances, faces)] if self._omitted else [])
+
+    def _is_over(self, off: float) -> bool:
+        record, uncancelled = self._raw()
+        if len(self._tones):
+            return steady.from_record(record, self._tones, uncancelled, off).notes == record.notes
+        return not finishing.judge(record, uncancelled, off)[1]
+
+
+def _cost_of_opening(omitted: Sequence[Face], cut: Sequence[Face]) -> list[str]:
+    notes = []
+    if omitted:
+        notes.append(
+            f"the box is open at {names(omitted)}: what leaves that way is missing from pattern and power, those "
+            "directions are not valid, and the rim ripples all others, by about the share of the field that reaches it"
+        )
+    if cut:
+        notes.append(
+            f"the box may be cut at {names(cut)}: a guided wave there counts as if its guide ended at the face and "
+            "radiated, in every direction but mostly through that face, and what the guide radiates outside is missing"
+        )
+    return notes
 
 
 def add_huygens_box(
@@ -47,21 +177,25 @@ def add_huygens_box(
     tol: float = 1e-4,
     length_unit: float | None = None,
     *,
+    omit: str | Sequence[str] = (),
+    allow_cut: str | Sequence[str] = (),
     grid_dispersion: bool = True,
     anchor: Any = None,
     zero_copy: bool = True,
 ) -> HuygensBox:
-    """Put a closed box round an antenna in a 3-D simulation. This initialises the simulation.
+    """Put a box round an antenna or a scatterer, in 2-D or 3-D. This initialises the simulation.
 
     center, size: `mp.Vector3` or three numbers. The faces move to the nearest planes of the grid, and must
-        lie in one uniform, lossless medium, clear of sources and of the boundary layers.
+        lie in one uniform, lossless medium, clear of sources and of the boundary layers. It may stand on a
+        ground plane.
     fmax: the highest frequency wanted; by default the top of the sources' band.
     tol: the error allowed to the method, relative to the peak. The grid's own error comes on top.
     length_unit: metres per Meep unit. With it the result is in SI; these arguments never are.
+    omit, allow_cut: faces, such as "-x", that a feed passes through: to be left out, or kept although it cuts them.
     grid_dispersion: undo the grid's dispersion between the antenna and the box.
     anchor: the point back to which it is undone; by default the middle of the sources in the box.
     zero_copy: false reads the fields through Meep's public accessor, which is slow.
     """
     box = HuygensBox(sim, center, size, fmax, tol, length_unit, anchor, flat=False)
-    box._attach(sim, grid_dispersion, zero_copy)
+    box._surround(sim, omit, allow_cut, grid_dispersion, zero_copy)
     return box

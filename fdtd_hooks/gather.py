@@ -1,10 +1,8 @@
 """Reading sheets of Yee nodes from Meep: straight from its arrays, checked against its public accessor."""
 
-import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numba import njit
@@ -14,6 +12,8 @@ from tdnf.model.errors import warn
 from tdnf.numerics.arrays import Array, FloatArray, IntArray
 
 from . import memory
+from .grid import Grid
+from .layout import Patch
 from .real_meep import ELECTRIC, MAGNETIC, mp
 
 # Once this many reads have passed the check with fields present, only one in so many is checked.
@@ -21,45 +21,69 @@ _CHECKS = 16
 
 
 # With its signatures given it loads on import, and with it Numba's runtime, so no time step waits for that.
-@njit([f"void({kind}[::1], intp, intp, intp, float64[:, :])" for kind in ("float32", "float64")], cache=True)
-def copy_patch(source: Array, start: int, row_stride: int, stride: int, target: FloatArray) -> None:
-    """Copy a rectangle, given by its start and strides in the flat array `source`."""
+@njit(
+    [
+        f"void({kind}[::1], intp, intp, intp, float64, boolean, float64[:, :])"
+        for kind in ("float32", "float64")
+    ],
+    cache=True,
+)
+def copy_patch(
+    source: Array, start: int, row_stride: int, stride: int, factor: float, add: bool, target: FloatArray
+) -> None:
+    """Copy or add a rectangle, given by its start and strides in the flat array `source`, times a factor."""
     for i in range(target.shape[0]):
         for j in range(target.shape[1]):
-            target[i, j] = source[start + i * row_stride + j * stride]
+            value = factor * source[start + i * row_stride + j * stride]
+            target[i, j] = target[i, j] + value if add else value
 
 
 @dataclass(frozen=True)
-class _Patch:
-    """The part of a sheet that one chunk owns."""
+class _Target:
+    """Where a patch's values go."""
 
-    chunk: memory.Chunk
+    patch: Patch
     component: int
     node: IntArray  # of its first value, in Meep's integer coordinates
-    axes: list[int]
-    target: FloatArray
+    steps: IntArray  # (2, 3): from one row to the next, and from one column
+    values: FloatArray
 
 
 class Gatherer:
-    """Reads the sheets' values. `corner` is grid point (0, 0, 0) in Meep's integer coordinates."""
+    """Reads the real part of the fields on this process's `sheets`, which are parts of those given."""
 
-    def __init__(
-        self, fields: Any, structure: Any, corner: IntArray, sheets: Sequence[Sheet], direct: bool
-    ) -> None:
-        self._fields, self._structure, self._sheets = fields, structure, sheets
-        self._lines = [[corner[i] + sheet.half_cells(i).astype(int) for i in range(3)] for sheet in sheets]
-        self._values = np.zeros(sheets[-1].span.stop)
-        self.direct = direct
-        self._patches: list[_Patch] = []
-        self._chunks: list[memory.Chunk] = []
+    def __init__(self, grid: Grid, sheets: Sequence[Sheet], direct: bool) -> None:
+        self._layout, self._fields, self.direct = grid.layout, grid.layout.fields, direct
+        self.sheets: list[Sheet] = []
+        placed = []
+        for sheet in sheets:
+            first = (grid.corner + [int(sheet.half_cells(i)[0]) for i in range(3)]) * grid.layout.present
+            component = int((MAGNETIC if sheet.magnetic else ELECTRIC)[sheet.component])
+            for low, high, patches in _cover(grid.layout.patches(component, first, sheet.shape)):
+                self.sheets.append(sheet.part(low, high, self.sheets[-1].span.stop if self.sheets else 0))
+                placed += [(patch, component, first, low, self.sheets[-1]) for patch in patches]
+        self._values = np.zeros(self.sheets[-1].span.stop if self.sheets else 0)
+        self._targets = [
+            _Target(
+                patch,
+                component,
+                first + 2 * patch.low,
+                2 * np.delete(np.eye(3, dtype=int), part.axis, axis=0),
+                self._values[part.span]
+                .reshape(part.shape)[tuple(map(slice, patch.low - low, patch.high - low))]
+                .squeeze(part.axis),
+            )
+            for patch, component, first, low, part in placed
+        ]
+        self._chunks: dict[int, memory.Chunk] = {}
         self._table = 0
         self._pointers = b""
-        self._copies: list[tuple[Array, int, int, int, FloatArray]] = []
+        self._copies: list[tuple[Array, int, int, int, float, bool, FloatArray]] = []
         self._reads = 0
         self._random = np.random.default_rng(0)
 
     def read(self) -> FloatArray:
-        """The values now, in an array that the next read overwrites."""
+        """The values now, in an array that the next read overwrites. No other process is involved."""
         if self.direct:
             try:
                 self._read_directly()
@@ -74,16 +98,19 @@ class Gatherer:
         return self._values
 
     def _read_publicly(self) -> None:
-        get, node = self._fields.get_field, mp.ivec
-        for sheet, lines in zip(self._sheets, self._lines, strict=True):
-            component, nodes = _component(sheet), itertools.product(*(line.tolist() for line in lines))
-            self._values[sheet.span] = [get(component, node(*where)).real for where in nodes]
+        get, ivec = self._fields.get_field, self._layout.ivec
+        for target in self._targets:
+            nodes = target.node + np.indices(target.values.shape).reshape(2, -1).T @ target.steps
+            values = [get(target.component, ivec(node), False).real for node in nodes.tolist()]
+            target.values[:] = np.reshape(values, target.values.shape)
 
     def _read_directly(self) -> None:
-        if not self._patches or int(self._fields.chunks) != self._table:
-            self._find_patches()
+        if int(self._fields.chunks) != self._table:
+            chunks = memory.chunks(self._layout)
+            self._chunks = {target.patch.chunk: chunks[target.patch.chunk] for target in self._targets}
+            self._table, self._pointers = int(self._fields.chunks), b""
         # Meep makes and moves arrays as it needs them: H in the first step, for one.
-        pointers = b"".join(chunk.pointers.tobytes() for chunk in self._chunks)
+        pointers = b"".join(chunk.pointers.tobytes() for chunk in self._chunks.values())
         if pointers != self._pointers:
             self._attach()
             self._pointers, self._reads = pointers, 0
@@ -94,48 +121,45 @@ class Gatherer:
         else:
             self._reads += 1
 
-    def _find_patches(self) -> None:
-        """A chunk owns the nodes above its low corner, up to and including its high one."""
-        chunks = memory.chunks(self._fields, self._structure)
-        self._table, self._patches, self._pointers = int(self._fields.chunks), [], b""
-        for sheet, lines in zip(self._sheets, self._lines, strict=True):
-            values, axes = self._values[sheet.span].reshape(sheet.shape), sorted({0, 1, 2} - {sheet.axis})
-            first = np.array([line[0] for line in lines])
-            for chunk in chunks:
-                low = np.maximum((chunk.corner - first) // 2 + 1, 0)
-                high = np.minimum((chunk.corner - first) // 2 + chunk.shape, sheet.shape)
-                if (low < high).all():
-                    target = values[tuple(map(slice, low, high))].squeeze(sheet.axis)
-                    self._patches.append(_Patch(chunk, _component(sheet), first + 2 * low, axes, target))
-        if sum(patch.target.size for patch in self._patches) != len(self._values):
-            raise memory.LayoutError("its chunks do not tile the surface")
-        self._chunks = list(dict.fromkeys(patch.chunk for patch in self._patches))
-
     def _attach(self) -> None:
-        self._copies, self._values[:] = [], 0.0
-        for patch in self._patches:
-            array = patch.chunk.array(patch.component)
-            if array is not None:
-                strides = [math.prod(array.shape[axis + 1 :]) for axis in range(3)]
-                start = int((patch.node - patch.chunk.corner) // 2 @ strides)
-                row_stride, stride = (strides[axis] for axis in patch.axes)
-                self._copies.append((array.reshape(-1), start, row_stride, stride, patch.target))
+        self._copies, self._values[:], arrays = [], 0.0, {}
+        for target in self._targets:
+            patch, chunk, add = target.patch, self._chunks[target.patch.chunk], False
+            for part, factor in enumerate((patch.phase.real, -patch.phase.imag)):
+                if factor and (key := (patch.chunk, patch.component, part)) not in arrays:
+                    arrays[key] = chunk.array(patch.component, part)
+                if factor and (array := arrays[key]) is not None:
+                    strides = [math.prod(array.shape[axis + 1 :]) for axis in range(3)]
+                    start = int((patch.symmetry(target.node) - chunk.corner) // 2 @ strides)
+                    row_stride, stride = (target.steps // 2 @ patch.symmetry.matrix.T @ strides).tolist()
+                    self._copies.append(
+                        (array.reshape(-1), start, row_stride, stride, factor, add, target.values)
+                    )
+                    add = True
 
     def _check(self) -> bool:
         """Compare each patch's largest value and a random one with Meep's. True if any was not zero."""
-        present = False
-        for patch, draw in zip(self._patches, self._random.random(len(self._patches)), strict=True):
-            for flat in (int(abs(patch.target).argmax()), int(draw * patch.target.size)):
-                row, column = divmod(flat, patch.target.shape[1])
-                node = patch.node.copy()
-                node[patch.axes] += (2 * row, 2 * column)
-                ours = float(patch.target[row, column])
-                theirs = self._fields.get_field(patch.component, mp.ivec(*node.tolist())).real
-                if ours != theirs and math.isfinite(theirs):
-                    raise memory.LayoutError(f"a value reads as {ours:.6g} where Meep gives {theirs:.6g}")
+        present = not self._targets
+        for target, draw in zip(self._targets, self._random.random(len(self._targets)), strict=True):
+            values = target.values
+            for flat in (int(abs(values).argmax()), int(draw * values.size)):
+                index = divmod(flat, values.shape[1])
+                node = self._layout.ivec(target.node + index @ target.steps)
+                ours, theirs = float(values[index]), self._fields.get_field(target.component, node, False)
+                # A phase rounds, in single precision too.
+                if math.isfinite(abs(theirs)) and not abs(ours - theirs.real) <= 1e-6 * abs(theirs) + 1e-36:
+                    raise memory.LayoutError(
+                        f"a value reads as {ours:.6g} where Meep gives {theirs.real:.6g}"
+                    )
                 present |= ours != 0
         return present
 
 
-def _component(sheet: Sheet) -> int:
-    return int((MAGNETIC if sheet.magnetic else ELECTRIC)[sheet.component])
+def _cover(patches: list[Patch]) -> Iterator[tuple[IntArray, IntArray, list[Patch]]]:
+    """Rectangles that hold the patches: one round all, if they fill half of it, for one is quicker to compress."""
+    if patches:
+        low, high = np.min([p.low for p in patches], axis=0), np.max([p.high for p in patches], axis=0)
+        if 2 * sum((p.high - p.low).prod() for p in patches) >= (high - low).prod():
+            yield low, high, patches
+        else:
+            yield from ((patch.low, patch.high, [patch]) for patch in patches)

@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,15 @@ from tdnf import Medium, TdnfError
 from tdnf.model import checks
 from tdnf.numerics.arrays import FloatArray, IntArray
 
-from .grid import Grid, Region
+from .grid import SLACK, Face, Grid, Region
+from .layout import Symmetry
 from .real_meep import ELECTRIC, MAGNETIC, mp
 
 # Single-precision builds store a material to about 1e-7.
 _SAME = 1e-6
+
+# The most cells in one slice.
+_SLAB = 1 << 22
 
 
 def is_linear(sim: Any) -> bool:
@@ -24,7 +29,7 @@ def is_linear(sim: Any) -> bool:
 
 def keeps_to_band(sim: Any) -> bool:
     """Whether the fields surely hold no frequency that the sources do not."""
-    if any(callable(material) for material in _materials(sim)) or not is_linear(sim):
+    if sim.load_structure_file or any(map(callable, _materials(sim))) or not is_linear(sim):
         return False
     poles = [
         pole for medium in _media(sim) for pole in (*medium.E_susceptibilities, *medium.H_susceptibilities)
@@ -32,27 +37,38 @@ def keeps_to_band(sim: Any) -> bool:
     return not any(hasattr(pole, "noise_amp") for pole in poles)
 
 
-def background(sim: Any, grid: Grid, region: Region, sides: list[tuple[int, int]]) -> Medium:
+def is_plain(sim: Any) -> bool:
+    """Whether one medium fills the cell."""
+    return not sim.geometry and isinstance(sim.default_material, mp.Medium) and not sim.load_structure_file
+
+
+def background(
+    sim: Any, grid: Grid, region: Region, sides: list[Face], may_be_cut: Sequence[Face] = ()
+) -> Medium:
     """The uniform, lossless medium that those faces of the region lie in. Anything else on one is refused."""
     faces = {
-        face: [_face_values(sim, region, *face, kind) for kind in (mp.Dielectric, mp.Permeability)]
+        face: [_face_values(sim, grid, region, *face, kind) for kind in (mp.Dielectric, mp.Permeability)]
         for face in sides
     }
-    epsilon, mu = (float(np.median(np.concatenate([pair[i] for pair in faces.values()]))) for i in (0, 1))
+    whole = [pair for face, pair in faces.items() if face not in may_be_cut] or list(faces.values())
+    epsilon, mu = (float(np.median(np.concatenate([pair[i] for pair in whole]))) for i in (0, 1))
     usual = np.array([epsilon, mu])
     cuts = {}
-    for face, values in faces.items():
+    for face in (face for face in sides if face not in may_be_cut):
         # Meep's slices blur over two cells, so they can clear a face but not convict it.
-        blurred = any(not np.allclose(v, u, rtol=_SAME, atol=0) for v, u in zip(values, usual, strict=True))
-        nodes = _shell(region, *face)
-        cut = _odd_medium(sim, grid, nodes) or (blurred and _odd_node(sim, grid, nodes, usual))
-        if cut:
+        blurred = any(
+            not np.allclose(v, u, rtol=_SAME, atol=0) for v, u in zip(faces[face], usual, strict=True)
+        )
+        if cut := grid.ranks.first(
+            grid.ranks.together(partial(_cut, sim, grid, region, face, usual, blurred))
+        ):
             cuts[face] = cut
     if cuts:
         what, point = next(iter(cuts.values()))
+        advice = "" if region.flat else ". To let a feed through, name the face in omit= or allow_cut="
         raise TdnfError(
             f"{region.cut(list(cuts))} by {what} at {checks.shown(point)}; a monitor must lie in one "
-            "uniform, lossless medium, at least a cell clear of any structure"
+            f"uniform, lossless medium, at least a cell clear of any structure{advice}"
         )
     if not (0 < epsilon < 1e19 and 0 < mu < 1e19):
         raise TdnfError(f"the monitor lies in a medium that carries no waves: epsilon {epsilon:g}, mu {mu:g}")
@@ -73,17 +89,69 @@ def structures(sim: Any, medium: Medium, odd_only: bool = False) -> list[FloatAr
     return centers
 
 
-def structure_between(sim: Any, medium: Medium, low: FloatArray, high: FloatArray) -> FloatArray | None:
+def structure_between(
+    sim: Any, grid: Grid, medium: Medium, low: FloatArray, high: FloatArray
+) -> FloatArray | None:
     """A point between those corners where the medium is not the background, if there is one."""
-    if not sim.geometry and isinstance(sim.default_material, mp.Medium) and not sim.load_structure_file:
+    if is_plain(sim):
         return None
-    center, size = mp.Vector3(*(low + high) / 2), mp.Vector3(*(high - low))
     for component, usual in zip((mp.Dielectric, mp.Permeability), _usual(medium), strict=True):
-        unlike = ~np.isclose(sim.get_array(component=component, center=center, size=size), usual, _SAME, 0)
-        if unlike.ndim == 3 and unlike.any():
-            places = (np.argwhere(unlike) + 0.5) / unlike.shape - 0.5
-            return ((low + high) / 2 + (high - low) * places[abs(places).sum(axis=1).argmin()]).round(1)
+        for values, where in slices(sim, grid, component, low, high):
+            if len(unlike := np.flatnonzero(~np.isclose(values, usual, _SAME, 0))):
+                return where(unlike[[len(unlike) // 2]])[0].round(1)
     return next((p for p in structures(sim, medium, odd_only=True) if ((low <= p) & (p <= high)).all()), None)
+
+
+def slices(
+    sim: Any, grid: Grid, component: int, low: FloatArray, high: FloatArray
+) -> Iterator[tuple[FloatArray, Callable[[IntArray], FloatArray]]]:
+    """ε or μ at the cells' centres between those corners, in flat pieces, each with about where its values lie.
+
+    Every process gets the whole of a piece, so they are kept small. They keep to the part of the cell that Meep
+    computes, because Meep 1.25 leaves holes in a slice that a rotation must fill.
+    """
+    for symmetry in grid.layout.symmetries:
+        start, stop = np.sort(symmetry(np.array([low, high]), grid.spacing / 2), axis=0)
+        wide, start = stop > start, np.maximum(start, grid.computed_from)
+        if (stop - start < np.where(wide, SLACK, -SLACK) * grid.spacing).any():
+            continue
+        count = math.ceil(np.prod((stop - start) / grid.spacing + 2) / _SLAB)
+        stride = np.eye(3)[(stop - start).argmax()] * (stop - start) / count
+        size = (stop - start - (count - 1) * stride) * wide
+        for corner in start + np.outer(np.arange(count), stride):
+            values = sim.get_array(
+                component=component, center=mp.Vector3(*corner + size / 2), size=mp.Vector3(*size)
+            )
+            yield np.ravel(values), partial(_places, grid, symmetry, corner, size, np.shape(values))
+
+
+def _places(
+    grid: Grid,
+    symmetry: Symmetry,
+    corner: FloatArray,
+    size: FloatArray,
+    shape: tuple[int, ...],
+    index: IntArray,
+) -> FloatArray:
+    images = np.tile(corner + size / 2, (len(index), 1))
+    if len(shape) == np.count_nonzero(size):
+        images[:, size > 0] += (
+            np.transpose(np.unravel_index(index, shape)) - (np.array(shape) - 1) / 2
+        ) * grid.spacing
+    return (images - symmetry.shift * grid.spacing / 2) @ symmetry.matrix
+
+
+def inverses(grid: Grid, component: int, nodes: IntArray) -> FloatArray:
+    """1/ε or 1/μ as Meep steps it, at a component's nodes; zero at those of other processes."""
+    get, direction = grid.layout.fields.get_chi1inv, mp.component_direction(component)
+    places = (grid.corner + nodes).tolist()
+    return np.real([get(component, direction, grid.layout.ivec(place), 0.0, False) for place in places])
+
+
+def stagger(grid: Grid, component: int) -> IntArray:
+    """From a grid point to the component's node, in half cells."""
+    along = np.eye(3, dtype=int)[(*ELECTRIC, *MAGNETIC).index(component) % 3]
+    return (along if component in ELECTRIC else 1 - along) * grid.present
 
 
 def _usual(medium: Medium) -> tuple[float, float]:
@@ -124,53 +192,68 @@ def _oddity(medium: Any) -> str | None:
     return "anisotropic" if uneven or any(medium.epsilon_offdiag) or any(medium.mu_offdiag) else None
 
 
-def _face_values(sim: Any, region: Region, axis: int, side: int, component: int) -> FloatArray:
-    center, size = (region.low + region.high) / 2, region.high - region.low
-    center[axis] += side * size[axis] / 2
-    size[axis] = 0
-    return np.ravel(sim.get_array(component=component, center=mp.Vector3(*center), size=mp.Vector3(*size)))
+def _face_values(sim: Any, grid: Grid, region: Region, axis: int, side: int, component: int) -> FloatArray:
+    corners = np.array([region.low, region.high])
+    for ground in region.footing:
+        corners[int(ground.side > 0), ground.axis] -= 1.5 * ground.side * grid.spacing
+    corners[:, axis] = corners[int(side > 0), axis]
+    return np.concatenate([values for values, _ in slices(sim, grid, component, *corners)])
 
 
-def _shell(region: Region, axis: int, side: int) -> IntArray:
-    """Every node on a face and half a cell outside it, (N, 3), in half cells from the cell's corner."""
-    low, high = 2 * region.lower - 1, 2 * region.upper + 1
-    lines = [np.arange(low[i] + 1, high[i]) for i in range(3)]
-    lines[axis] = np.array([high[axis] - 1, high[axis]] if side > 0 else [low[axis] + 1, low[axis]])
-    nodes = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 3)
-    return nodes[(nodes % 2).sum(axis=1) % 3 != 0]  # E has one odd coordinate, and H two
+def _shell(grid: Grid, region: Region, axis: int, side: int) -> Iterator[tuple[int, IntArray, IntArray]]:
+    """This process's nodes on a face and half a cell outside it, in half cells from the cell's corner.
+
+    Each part is a component, its nodes (N, 3), and their images in the part of the cell that Meep computes.
+    """
+    ends = np.array([2 * region.lower, 2 * region.upper])
+    ends[:, axis] = ends[int(side > 0), axis] + np.array([0, 1] if side > 0 else [-1, 0])
+    for ground in region.footing:  # the nodes half a cell from it may lie in the conductor
+        ends[int(ground.side > 0), ground.axis] = ground.place - 2 * ground.side
+    for component in (*ELECTRIC, *MAGNETIC):
+        first = ends[0] + (stagger(grid, component) - ends[0]) % 2
+        for patch in grid.layout.patches(component, grid.corner + first, tuple((ends[1] - first) // 2 + 1)):
+            nodes = first + 2 * (patch.low + np.indices(tuple(patch.high - patch.low)).reshape(3, -1).T)
+            yield component, nodes, patch.symmetry(grid.corner + nodes) - grid.corner
 
 
-def _odd_node(sim: Any, grid: Grid, nodes: IntArray, usual: FloatArray) -> tuple[str, FloatArray] | None:
-    """The first node whose ε or μ, as Meep steps it, is not the usual one."""
-    for node in nodes.tolist():
-        odd = [coordinate % 2 for coordinate in node]
-        magnetic = sum(odd) == 2
-        axis = odd.index(0 if magnetic else 1)
-        place = mp.ivec(*(grid.corner + node).tolist())
-        inverse = sim.fields.get_chi1inv(
-            (MAGNETIC if magnetic else ELECTRIC)[axis], (mp.X, mp.Y, mp.Z)[axis], place
-        )
-        if not abs(inverse * usual[int(magnetic)] - 1) <= 10 * _SAME:
-            return "a structure", grid.origin + np.array(node) * grid.spacing / 2
+def _cut(
+    sim: Any, grid: Grid, region: Region, face: Face, usual: FloatArray, blurred: bool
+) -> tuple[str, FloatArray] | None:
+    """What cuts this process's part of a face, and where."""
+    odd = any(_may_be_odd(material) for material in _materials(sim))
+    shell = list(_shell(grid, region, *face)) if odd or blurred or region.footing else []
+    for _, nodes, images in shell if odd else ():
+        for what, index in oddities(sim, grid.position(images)):
+            return what, grid.position(nodes[index])
+    for component, nodes, _ in shell:
+        if not blurred:  # the slices keep clear of the ground
+            near = [abs(nodes[:, ground.axis] - ground.place) <= 4 for ground in region.footing]
+            nodes = nodes[np.any([np.zeros(len(nodes), bool), *near], axis=0)]
+        ratios = inverses(grid, component, nodes) * usual[int(component in MAGNETIC)]
+        for node in nodes[~(abs(ratios - 1) <= 10 * _SAME)]:
+            return "a structure", grid.position(node)
     return None
 
 
-def _odd_medium(sim: Any, grid: Grid, nodes: IntArray) -> tuple[str, FloatArray] | None:
-    """The first node whose medium, in the user's description, has an `_oddity`."""
+def _may_be_odd(material: Any) -> bool:
+    return (callable(material) and not getattr(material, "eps", False)) or any(map(_oddity, _parts(material)))
+
+
+def oddities(sim: Any, points: FloatArray) -> Iterator[tuple[str, int]]:
+    """What lies at each of the points whose medium, in the user's description, has an `_oddity`."""
     layers = [(None, sim.default_material), *((shape, shape.material) for shape in sim.geometry)]
-    points = grid.origin + nodes * grid.spacing / 2
     for depth, (shape, material) in enumerate(layers):
-        varies = callable(material) and not getattr(material, "eps", False)
-        if not varies and not any(map(_oddity, _parts(material))):
+        if not _may_be_odd(material):
             continue
-        for point in points if shape is None else points[_may_hold(shape, points)]:
-            place = mp.Vector3(*point)
+        for index in range(len(points)) if shape is None else np.flatnonzero(_may_hold(shape, points)):
+            place = mp.Vector3(*points[index])
             if shape is not None and not mp.is_point_in_object(place, shape):
                 continue
-            kind = next(filter(None, map(_oddity, _parts(material(place) if varies else material))), None)
+            kind = next(
+                filter(None, map(_oddity, _parts(material(place) if callable(material) else material))), None
+            )
             if kind and not any(mp.is_point_in_object(place, over) for over, _ in layers[depth + 1 :]):
-                return f"a {'background' if shape is None else 'structure'} that is {kind}", point
-    return None
+                yield f"a {'background' if shape is None else 'structure'} that is {kind}", int(index)
 
 
 def _may_hold(shape: Any, points: FloatArray) -> Any:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from tdnf.numerics.arrays import Array, IntArray
+from tdnf.numerics.arrays import Array, BoolArray, IntArray
 
-from .grid import xyz
+from .layout import Layout, xyz
 from .real_meep import ELECTRIC, MAGNETIC, mp
 
 _POINTER = ctypes.sizeof(ctypes.c_void_p)
@@ -27,38 +27,44 @@ class LayoutError(Exception):
 class Chunk:
     """One of the blocks into which Meep splits its cell."""
 
-    def __init__(self, address: int, volume: Any) -> None:
+    def __init__(self, address: int, volume: Any, present: BoolArray) -> None:
         #: In Meep's integer coordinates, which count half cells.
-        self.corner: IntArray = xyz(volume.little_corner())
-        self.shape = (volume.nx() + 1, volume.ny() + 1, volume.nz() + 1)
-        #: A live view of the pointers to the real parts, by component.
-        self.pointers = _view(address, np.uintp, _POINTERS_PER_CHUNK)[::2]
+        self.corner: IntArray = xyz(volume.little_corner()) * present
+        self.shape = tuple((np.array([volume.nx(), volume.ny(), volume.nz()]) * present + 1).tolist())
+        #: A live view of the pointers, by component and then real and imaginary part.
+        self.pointers = _view(address, np.uintp, _POINTERS_PER_CHUNK).reshape(-1, 2)
 
-    def array(self, component: int) -> Array | None:
-        """A component's real part, which is valid until its pointer changes. None if Meep has not made it."""
-        address = int(self.pointers[component])
+    def array(self, component: int, part: int) -> Array | None:
+        """A component's real or imaginary part, valid until its pointer changes. None if Meep has not made it."""
+        address = int(self.pointers[component, part])
         kind = np.float32 if mp.is_single_precision() else np.float64
         return _view(address, kind, int(np.prod(self.shape))).reshape(self.shape) if address else None
 
 
-def chunks(fields: Any, structure: Any) -> list[Chunk]:
+def chunks(layout: Layout) -> dict[int, Chunk]:
+    """Those of this process."""
     try:
-        addresses = _view(int(fields.chunks), np.uintp, fields.num_chunks)
-        return [Chunk(int(a), v) for a, v in zip(addresses, structure.get_chunk_volumes(), strict=True)]
-    except (AttributeError, TypeError, ValueError) as error:
+        addresses = _view(int(layout.fields.chunks), np.uintp, layout.fields.num_chunks)
+        volumes = layout.structure.get_chunk_volumes()
+        return {i: Chunk(int(addresses[i]), volumes[i], layout.present) for i in layout.own_chunks}
+    except (AttributeError, TypeError, ValueError, IndexError) as error:
         raise LayoutError(f"its chunks cannot be found: {error}") from error
 
 
-def is_empty(fields: Any, structure: Any) -> bool:
-    """Whether E and H are zero everywhere. Meep's own energy integrals take as long as fifteen steps."""
+def surely_empty(layout: Layout) -> bool:
+    """Whether this process's E and H can be seen to be zero."""
     try:
-        arrays = [chunk.array(c) for chunk in chunks(fields, structure) for c in (*ELECTRIC, *MAGNETIC)]
-        if not any(array is not None and array.any() for array in arrays):
-            return True
+        arrays = [chunk.array(c, 0) for chunk in chunks(layout).values() for c in (*ELECTRIC, *MAGNETIC)]
     except LayoutError:
-        pass
-    cell = fields.total_volume()
-    return not (fields.electric_energy_in_box(cell) or fields.magnetic_energy_in_box(cell))
+        return False
+    return not any(array is not None and array.any() for array in arrays)
+
+
+def boundaries(fields: Any) -> IntArray:
+    """The condition on each wall, (3, 2), by axis and then low and high. Meep has a setter, but no getter."""
+    # The member is public, so its address is certain: boundary_condition boundaries[2][5].
+    table = np.array((ctypes.c_int * 10).from_address(int(fields.boundaries))).reshape(2, 5)
+    return table[[mp.Low, mp.High]][:, [mp.X, mp.Y, mp.Z]].T
 
 
 def _view(address: int, kind: DTypeLike, count: int) -> Array:

@@ -14,6 +14,9 @@ from .real_meep import MAGNETIC, mp
 # A Gaussian's spectrum is 110 dB down this many fwidths above its centre.
 _GAUSSIAN_REACH = 0.8
 
+# A continuous source's band is taken so much higher than its frequency, to shorten the filters' delay.
+_HEADROOM = 2
+
 # How many time steps of a source are looked at before the run: of one that has an end, and of one without.
 _LONGEST_PULSE, _LONGEST_SEARCH = 1 << 20, 1 << 17
 
@@ -21,10 +24,11 @@ _LONGEST_PULSE, _LONGEST_SEARCH = 1 << 20, 1 << 17
 class Pulse:
     """One function of time, represented by the first source that has it and is not silent."""
 
-    def __init__(self, source: Any, time_step: float) -> None:
+    def __init__(self, source: Any, time_step: float, dimensions: int) -> None:
         self._time, self._dt = copy.copy(source.src), time_step
         # Meep has taken its own copy, so later changes to the source object mean nothing.
-        self._amplitude, self._extent = complex(source.amplitude), sum(length != 0 for length in source.size)
+        self._amplitude = complex(source.amplitude)
+        self._extent = sum(length != 0 for length in tuple(source.size)[:dimensions]) + 3 - dimensions
         self._magnetic = source.component in (*MAGNETIC, mp.Bx, mp.By, mp.Bz)
         self._first = math.floor(max(getattr(self._time, "start_time", 0.0), 0.0) / time_step)
         self._length = max(math.ceil(self._time.swigobj.last_time() / time_step) + 2 - self._first, 2)
@@ -32,8 +36,12 @@ class Pulse:
         # An eigenmode source that does not match its frequency moves it to the mode's.
         self._moves = not getattr(source, "eig_match_freq", True)
         self._known, self._ends = not self._moves, self._length <= _LONGEST_PULSE
+        #: The frequency of a continuous source that outlasts any run, or else zero.
+        self.tone = 0.0
+        if isinstance(self._time, mp.ContinuousSource) and not self._ends:
+            self.tone = abs(float(self._time.frequency))
         self._look(self._length if self._ends else 1024)
-        while self._known and not self._ends and len(self._samples) < _LONGEST_SEARCH:
+        while self._known and not (self._ends or self.tone) and len(self._samples) < _LONGEST_SEARCH:
             size = abs(self._currents())
             self._ends = bool(size[len(size) // 2 :].max() < 1e-9 * size.max())
             self._look(len(size) if self._ends else 2 * len(size))
@@ -48,17 +56,30 @@ class Pulse:
             not self._moves and getattr(source, "eig_match_freq", True) and self.matches(source.src.swigobj)
         )
 
-    def waveform(self, steps: int = 0) -> Waveform | None:
-        """The current, amplitude included, to the pulse's end or over `steps`; None if it cannot be known."""
+    def waveform(self, steps: int = 0, imaginary: bool = False) -> Waveform | None:
+        """The current, amplitude included, to the pulse's end or over `steps`; None if it cannot be known.
+
+        A run with complex fields has an `imaginary` part too.
+        """
         if not self._known:
             return None
         self._extend(min(steps - self._first, self._length))
         start = (self._first + (0.0 if self._magnetic else 0.5)) * self._dt
         unit = ("V" if self._magnetic else "A") + (" m", "", " m^-1", " m^-2")[self._extent]
-        return Waveform(start, self._dt, (self._amplitude * self._currents()).real, unit)
+        currents = self._amplitude * self._currents()
+        return Waveform(start, self._dt, currents.imag if imaginary else currents.real, unit)
+
+    def end(self, off: float) -> float:
+        """The time after which it stays below the share `off` of its peak."""
+        if not (self._known and self._ends):
+            return float(self._time.swigobj.last_time())
+        size = abs(self._currents())
+        return float(self._first + np.flatnonzero(size >= off * size.max())[-1] + 1) * self._dt
 
     def top(self, tol: float) -> float:
         """The frequency above which a small antenna would radiate less than `tol` of its peak."""
+        if self.tone:
+            return _HEADROOM * self.tone
         waveform = self.waveform()
         if waveform is None or not self._ends:
             why = "cannot be known in advance" if waveform is None else "does not seem to end"
@@ -125,15 +146,15 @@ def time_functions(fields: Any) -> list[Any]:
     return links
 
 
-def pulses(sim: Any) -> list[Pulse]:
+def pulses(sim: Any, dimensions: int) -> list[Pulse]:
     """The different functions of time among the simulation's sources."""
     found: list[Pulse] = []
     for source in sim.sources:
         index = next((i for i, pulse in enumerate(found) if pulse.shares(source)), None)
         if index is None:
-            found.append(Pulse(source, sim.fields.dt))
+            found.append(Pulse(source, sim.fields.dt, dimensions))
         elif found[index].silent and source.amplitude:
-            found[index] = Pulse(source, sim.fields.dt)
+            found[index] = Pulse(source, sim.fields.dt, dimensions)
     theirs = time_functions(sim.fields)
     if not 0 < len(theirs) <= len(found) or not all(any(p.matches(link) for p in found) for link in theirs):
         raise TdnfError(

@@ -1,4 +1,4 @@
-"""Running a benchmark's job in a new process, on one thread."""
+"""Running a job in a new process, or on several MPI ranks, with one thread each."""
 
 import importlib
 import json
@@ -7,11 +7,22 @@ import resource
 import subprocess
 import sys
 import tempfile
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+
+# Allow root, and more ranks than cores; and let a rank that waits give its core to another.
+_OPEN_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+}
 
 
 def peak_megabytes() -> float:
@@ -20,20 +31,62 @@ def peak_megabytes() -> float:
     )
 
 
-def call(job: Callable[[Any], dict[str, float]], argument: Any) -> dict[str, float]:
-    """`job` is a function of a module in this package; it takes and gives what JSON can carry."""
+def resident_megabytes() -> float:
+    """Where the system tells only the peak, that."""
+    usage = Path("/proc/self/statm")
+    return (
+        int(usage.read_text().split()[1]) * resource.getpagesize() / 1e6
+        if usage.exists()
+        else peak_megabytes()
+    )
+
+
+def run(
+    arguments: list[str], ranks: int = 0, timeout: float | None = None
+) -> subprocess.CompletedProcess[str]:
+    """Python with those arguments; under `mpirun` if `ranks` is given."""
+    # A process that has started MPI leaves marks that would make its children join it.
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith(("OMPI_", "PMIX_"))
+    }
+    return subprocess.run(
+        [*(["mpirun", "-np", str(ranks)] if ranks else []), sys.executable, *arguments],
+        env=environment | _OPEN_MPI | dict.fromkeys(_THREADS, "1"),
+        cwd=Path(__file__).parents[1],
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+    )
+
+
+def call_all(
+    job: Callable[[Any], Any], argument: Any, ranks: int = 0, timeout: float | None = None
+) -> list[Any]:
+    """Each rank's answer. `job` is a function of a module in this package; it takes and gives what JSON can carry."""
     module = Path(job.__code__.co_filename).stem
     with tempfile.TemporaryDirectory() as folder:
-        result = Path(folder, "figures.json")
-        command = [sys.executable, "-m", __name__, module, job.__name__, json.dumps(argument), str(result)]
-        subprocess.run(
-            command, env=os.environ | dict.fromkeys(_THREADS, "1"), check=True, stdout=subprocess.DEVNULL
-        )
-        figures: dict[str, float] = json.loads(result.read_text())
+        done = run(["-m", __name__, module, job.__name__, json.dumps(argument), folder], ranks, timeout)
+        if done.returncode:
+            raise RuntimeError(f"{job.__name__} failed:\n{done.stderr}")
+        return [json.loads(Path(folder, str(rank)).read_text()) for rank in range(ranks or 1)]
+
+
+def call(job: Callable[[Any], dict[str, float]], argument: Any, ranks: int = 0) -> dict[str, float]:
+    figures: dict[str, float] = call_all(job, argument, ranks)[0]
     return figures
 
 
+def _serve(name: str, function: str, given: str, folder: str) -> None:
+    try:
+        answer = getattr(importlib.import_module(f"validation.{name}"), function)(json.loads(given))
+    except Exception:
+        if (mpi := sys.modules.get("mpi4py.MPI")) and mpi.COMM_WORLD.size > 1:  # or the others would wait
+            traceback.print_exc()
+            mpi.COMM_WORLD.Abort(1)
+        raise
+    meep = sys.modules.get("meep")
+    Path(folder, str(meep.my_global_rank() if meep else 0)).write_text(json.dumps(answer))
+
+
 if __name__ == "__main__":
-    name, function, given, output = sys.argv[1:]
-    answer = getattr(importlib.import_module(f"validation.{name}"), function)(json.loads(given))
-    Path(output).write_text(json.dumps(answer))
+    _serve(*sys.argv[1:])

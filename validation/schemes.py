@@ -8,6 +8,7 @@ import fdtd_hooks
 import tdnf
 from fdtd_hooks.gather import Gatherer
 from fdtd_hooks.grid import Grid
+from fdtd_hooks.ranks import Ranks
 
 from . import oracles, scenes
 
@@ -18,10 +19,10 @@ def scheme_difference(courant: float) -> float:
     sim = scenes.simulation(dipoles, cell=1.5, Courant=courant)
     center, size = np.array([0.025, 0, -0.025]), np.array([0.25, 0.3, 0.35])
     fast = fdtd_hooks.add_huygens_box(sim, center, size, grid_dispersion=False)
-    grid = Grid(sim)
+    grid = Grid(sim, Ranks())
     region = grid.snap(center, size)
     box = tdnf.YeeBox(region.lower, region.upper, grid.spacing, grid.origin)
-    gatherer = Gatherer(sim.fields, sim.structure, grid.corner, box.sheets, direct=True)
+    gatherer = Gatherer(grid, box.sheets, direct=True)
     paper = tdnf.DipoleAccumulator(
         *box.dipole_positions(), sim.fields.dt, fast.fmax, tdnf.Medium(1, 1, si=False), electric_lag=0.5
     )

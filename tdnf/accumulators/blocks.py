@@ -20,6 +20,8 @@ class Blocks:
     crossing: about the largest of those delays.
     """
 
+    STATE = ("_block", "_filled", "_previous", "_finished", "_overlap")
+
     def __init__(
         self,
         sampler: Sampler,
@@ -31,11 +33,13 @@ class Blocks:
         self._sampler, self._radiate, self._interval = sampler, radiate, sampler.interval
         #: How many samples either way one sample reaches: above tol, and above a thirtieth of it.
         self.reach, self.lead = self._kernel_lengths(phases, crossing)
-        self._block = np.empty((4 * self.lead, sampler.size))
+        self._block = np.zeros((4 * self.lead, sampler.size))
         self._filled = 0
         self._previous = np.zeros(sampler.size)
         self._finished: list[FloatArray] = []
-        self._overlap = np.zeros((2 * self.lead, *shape))
+        self._shape = shape
+        # A share with no nodes only counts its samples.
+        self._overlap = np.zeros((2 * self.lead, *(shape if sampler.size else (0,))))
 
     def push(self, sample: FloatArray) -> None:
         """Blocks hold differences in time, so that a static field is never cut off at their ends."""
@@ -55,7 +59,8 @@ class Blocks:
             blocks._block, blocks._finished = self._block.copy(), list(self._finished)
         for sample in more:
             blocks.push(sample)
-        return np.concatenate([*blocks._finished, blocks._open_series()])
+        series = np.concatenate([*blocks._finished, blocks._open_series()])
+        return series if self._sampler.size else np.zeros((len(series), *self._shape))
 
     def _transfer(self, freqs: FloatArray) -> ComplexArray:
         taper = filters.guard_taper(freqs, self._sampler.fmax, self._sampler.stop, self._sampler.tol)

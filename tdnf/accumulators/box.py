@@ -3,31 +3,172 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..expansions.record import MultipoleRecord
+from ..expansions.record import CircularRecord, MultipoleRecord, record_type
 from ..model import checks
 from ..model.dispersion import YeeDispersion
 from ..model.errors import TdnfError
 from ..model.medium import Medium
 from ..model.waveform import Waveform
-from ..numerics import harmonics
+from ..numerics import bases
 from ..numerics.arrays import FloatArray
 from ..numerics.threads import one_blas_thread
 from . import finishing
 from .blocks import Blocks
-from .box_radiation import BoxRadiation
+from .box_radiation import Expansion, RingRadiation, SphereRadiation
 from .sampling import Sampler, check_grid
+from .share import Ground, Share
 from .yee import YeeBox
 
 # How completely a wave that only crosses the box cancels, relative to tol.
 _CANCELLATION = 0.02
 
 
-class BoxAccumulator:
-    """Turns the fields on a `YeeBox`, step by step, into a `MultipoleRecord`.
+class ShareAccumulator:
+    """A `BoxAccumulator` for one process's share of a box, and with the box's images in any ground planes.
+
+    The expansion's centre lies on those planes, so that an image only doubles or cancels each harmonic.
+    """
+
+    STATE = ("sampler", "_blocks", "_surface_energy")
+
+    def __init__(
+        self,
+        box: YeeBox,
+        share: Share,
+        grounds: Sequence[Ground],
+        time_step: float,
+        fmax: float,
+        medium: Medium,
+        tol: float,
+        band_limited: bool,
+        grid_dispersion: bool,
+        anchor: ArrayLike | None,
+    ) -> None:
+        self.box, self.medium, self._share, self._grounds = box, medium, share, grounds
+        self.time_step, self.fmax = checks.positive(time_step, "time_step"), checks.positive(fmax, "fmax")
+        self.tol = checks.tolerance(tol)
+        grid = YeeDispersion(box.spacing, self.time_step, medium.speed)
+        check_grid(grid, self.fmax)
+        point = box.center if anchor is None else checks.vector(anchor, "anchor")
+        if (abs(point - box.center) > box.reach * (1 + 1e-9)).any():
+            raise TdnfError(f"anchor {checks.shown(point)} lies outside the box")
+        self._center = box.center.copy()
+        for ground in grounds:
+            self._center[ground.axis] = box.coordinates(np.array(ground.place), ground.axis)
+        reach = box.reach + abs(self._center - box.center)
+        self._radius = float(np.linalg.norm(reach))
+        wavenumber = float(grid.wave_vector(np.ones(3), self.fmax).max())
+        self._order = finishing.order_for(wavenumber * self._radius, self.tol, box.dimensions)
+        expansion = Expansion(
+            self._center,
+            reach,
+            self._order,
+            medium.impedance,
+            grid,
+            point if grid_dispersion else None,
+            wavenumber,
+            self.tol,
+        )
+        self._radiation = (SphereRadiation if box.dimensions == 3 else RingRadiation)(
+            box, share.sheets, expansion
+        )
+        self.sampler = Sampler(self._radiation.size, grid, self.fmax, self.tol, band_limited, share.total)
+        self._blocks = Blocks(
+            self.sampler,
+            (2, bases.basis(box.dimensions).mode_count(self._order)),
+            self._radiation.multipoles,
+            self._radiation.latest_phases,
+            self._radius / medium.speed,
+        )
+        self._offsets = np.array([sheet.offset for sheet in share.sheets], int)
+        areas = np.array([abs(sheet.weight) for sheet in share.sheets])
+        self._areas = (
+            np.array([[sheet.magnetic == kind for sheet in share.sheets] for kind in (0, 1)]) * areas
+        )
+        self._areas[1] *= medium.impedance**2
+        self._surface_energy = np.zeros(2)
+
+    def add_surface(self, step: int, read: Callable[[], FloatArray]) -> None:
+        """Like `add`, for a solver that gathers for itself, in the order of `box.sheets`.
+
+        `read` is called only at the steps that are needed.
+        """
+
+        def checked() -> FloatArray:
+            values, size = np.asarray(read()), self._share.size
+            if values.shape != (size,) or values.dtype.kind != "f":
+                raise TdnfError(f"the box has {size} real values, not {values.shape} {values.dtype}")
+            return values
+
+        self.sampler.add(step, checked, self._weigh, self._radiation.compress, self._blocks.push)
+
+    def raw(
+        self, excitations: Sequence[Waveform], notes: Sequence[str], **more: Any
+    ) -> tuple[MultipoleRecord | CircularRecord, float]:
+        """What `finishing` takes: the record so far, and what a wave that only crossed the box may have left."""
+        notes, interval = [*notes, *self.sampler.doubts(excitations)], self.sampler.interval
+        series = self._series(list)
+        record = record_type(self.box.dimensions)(
+            series=series,
+            start=self.sampler.start - self._blocks.lead * interval,
+            step=interval,
+            supported=self._supported(series),
+            center=self._center.copy(),
+            radius=self._radius,
+            fmax=self.fmax,
+            noise=self.tol,
+            medium=self.medium,
+            excitations=tuple(excitations),
+            notes=tuple(notes),
+            **more,
+        )
+        # A static field adds to only one of the two, so the smaller tells what passed through the box.
+        passed = math.sqrt(self._share.total(self._surface_energy.copy).min() * interval)
+        if self.box.dimensions == 2:
+            passed /= abs(record._gain(np.array([self.fmax])).item())
+        # The filters hold back the last few periods of fmax. If the pulse is still in them but the surface has
+        # come to rest, it is safe to let it out. Beside a far stronger crossing wave, rest must be deeper.
+        quiet, unrest = finishing.DECAYED * self.tol, self.sampler.unrest()
+        if record.residual > quiet and unrest < quiet:
+            whole = self._series(self.sampler.pending)
+            if unrest * passed < 10 * quiet * math.sqrt((whole**2).sum() * interval):
+                record = replace(record, series=whole, supported=len(whole))
+        return record, _CANCELLATION * passed
+
+    def _series(self, more: Callable[[], list[FloatArray]]) -> FloatArray:
+        with one_blas_thread():
+            series = self._share.total(lambda: self._blocks.series(more()))
+        for ground in self._grounds:
+            signs = bases.mirror_signs(self.box.dimensions, self._order, ground.axis)
+            series *= 1 + (signs if ground.magnetic else -signs)
+        return series
+
+    def _supported(self, series: FloatArray) -> int:
+        """The last R/c lacks contributions, and before it the guard band's filter looks ahead too.
+
+        The filter misses nothing once all has gone quiet, so a run need not last that much longer.
+        """
+        given = len(series) - self._blocks.lead
+        complete = given - math.ceil(self._radius / (self.medium.speed * self.sampler.interval)) - 1
+        envelope = np.sqrt(np.einsum("tcl,tcl->t", series, series))
+        quiet = envelope[max(complete - 4, 0) :].max() < finishing.DECAYED * self.tol * envelope.max()
+        return max(complete if quiet else 0, given - self._blocks.reach)
+
+    def _weigh(self, values: FloatArray) -> float:
+        """Follow ∮ E² dS and ∮ (ZH)² dS, and give the root of their sum."""
+        energy = self._areas @ np.add.reduceat(np.square(values, dtype=np.float64), self._offsets)
+        if np.isfinite(energy).all():
+            self._surface_energy += energy
+        return math.sqrt(energy.sum())
+
+
+class BoxAccumulator(ShareAccumulator):
+    """Turns the fields on a `YeeBox`, step by step, into a `MultipoleRecord`, or its like in 2-D.
 
     At step n, E belongs to the time n × time_step and H to half a step earlier. The fields must be zero
     on the box before the first step given, and `medium` must fill the cells that the box passes through.
@@ -53,104 +194,21 @@ class BoxAccumulator:
         grid_dispersion: bool = True,
         anchor: ArrayLike | None = None,
     ) -> None:
-        self.box, self.medium = box, medium
-        self.time_step, self.fmax = checks.positive(time_step, "time_step"), checks.positive(fmax, "fmax")
-        self.tol = checks.tolerance(tol)
-        grid = YeeDispersion(box.spacing, self.time_step, medium.speed)
-        check_grid(grid, self.fmax)
-        point = box.center if anchor is None else checks.vector(anchor, "anchor")
-        if (abs(point - box.center) > box.reach).any():
-            raise TdnfError(f"anchor {checks.shown(point)} lies outside the box")
-        wavenumber = float(grid.wave_vector(np.ones(3), self.fmax).max())
-        order = finishing.order_for(wavenumber * box.radius, self.tol)
-        dispersion = grid if grid_dispersion else None
-        self._radiation = BoxRadiation(
-            box, medium, self.time_step, dispersion, point, wavenumber, order, self.tol
-        )
-        self._sampler = Sampler(self._radiation.size, grid, self.fmax, self.tol, band_limited)
-        self._blocks = Blocks(
-            self._sampler,
-            (2, harmonics.mode_count(order)),
-            self._radiation.multipoles,
-            self._radiation.latest_phases,
-            box.radius / medium.speed,
-        )
-        self._offsets = np.array([sheet.offset for sheet in box.sheets])
-        areas = np.array([abs(sheet.weight) for sheet in box.sheets])
-        self._areas = np.array([[sheet.magnetic == kind for sheet in box.sheets] for kind in (0, 1)]) * areas
-        self._areas[1] *= medium.impedance**2
-        self._surface_energy = np.zeros(2)
+        share = Share(box.sheets)
+        super().__init__(box, share, (), time_step, fmax, medium, tol, band_limited, grid_dispersion, anchor)
 
     def add(self, step: int, e: Sequence[ArrayLike], h: Sequence[ArrayLike]) -> None:
         """Take the solver's arrays (Ex, Ey, Ez) and (Hx, Hy, Hz). Call it at every step."""
         self.add_surface(step, lambda: self.box.gather(e, h))
 
-    def add_surface(self, step: int, read: Callable[[], FloatArray]) -> None:
-        """Like `add`, for a solver that gathers for itself, in the order of `box.sheets`.
-
-        `read` is called only at the steps that are needed.
-        """
-
-        def checked() -> FloatArray:
-            values = np.asarray(read())
-            if values.shape != (self.box.size,) or values.dtype.kind != "f":
-                raise TdnfError(f"the box has {self.box.size} real values, not {values.shape} {values.dtype}")
-            return values
-
-        self._sampler.add(step, checked, self._weigh, self._radiation.compress, self._blocks.push)
-
     def result(
         self, excitations: Sequence[Waveform] = (), *, linear: bool = True, notes: Sequence[str] = ()
-    ) -> MultipoleRecord:
+    ) -> MultipoleRecord | CircularRecord:
         """The record so far. More steps may be added afterwards.
 
         excitations: the sources' waveforms. They mark weak frequencies and allow `per_unit_excitation`.
         linear: false if the solver has nonlinear media.
         notes: the solver's own doubts, to be warned of and kept with the record.
         """
-        notes, interval = [*notes, *self._sampler.doubts(excitations)], self._sampler.interval
-        with one_blas_thread():
-            series = self._blocks.series()
-        record = MultipoleRecord(
-            series=series,
-            start=self._sampler.start - self._blocks.lead * interval,
-            step=interval,
-            supported=self._supported(series),
-            center=self.box.center.copy(),
-            radius=self.box.radius,
-            fmax=self.fmax,
-            noise=self.tol,
-            medium=self.medium,
-            excitations=tuple(excitations),
-            linear=linear,
-            notes=tuple(notes),
-        )
-        # A static field adds to only one of the two, so the smaller tells what passed through the box.
-        passed = math.sqrt(self._surface_energy.min() * interval)
-        # The filters hold back the last few periods of fmax. If the pulse is still in them but the surface has
-        # come to rest, it is safe to let it out. Beside a far stronger crossing wave, rest must be deeper.
-        quiet = finishing.DECAYED * self.tol
-        if record.residual > quiet and self._sampler.unrest < quiet:
-            with one_blas_thread():
-                whole = self._blocks.series(self._sampler.pending())
-            if self._sampler.unrest * passed < 10 * quiet * math.sqrt((whole**2).sum() * interval):
-                record = replace(record, series=whole, supported=len(whole))
-        return finishing.finish(record, _CANCELLATION * passed)
-
-    def _supported(self, series: FloatArray) -> int:
-        """The last R/c lacks contributions, and before it the guard band's filter looks ahead too.
-
-        The filter misses nothing once all has gone quiet, so a run need not last that much longer.
-        """
-        given = len(series) - self._blocks.lead
-        complete = given - math.ceil(self.box.radius / (self.medium.speed * self._sampler.interval)) - 1
-        envelope = np.sqrt(np.einsum("tcl,tcl->t", series, series))
-        quiet = envelope[max(complete - 4, 0) :].max() < finishing.DECAYED * self.tol * envelope.max()
-        return max(complete if quiet else 0, given - self._blocks.reach)
-
-    def _weigh(self, values: FloatArray) -> float:
-        """Follow ∮ E² dS and ∮ (ZH)² dS, and give the root of their sum."""
-        energy = self._areas @ np.add.reduceat(np.square(values, dtype=np.float64), self._offsets)
-        if np.isfinite(energy).all():
-            self._surface_energy += energy
-        return math.sqrt(energy.sum())
+        record, uncancelled = self.raw(excitations, notes, linear=linear)
+        return finishing.finish(record, uncancelled)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from ..expansions import excitation
-from ..expansions.record import MultipoleRecord
+from ..expansions.series import Record
 from ..expansions.spherical import highest_orders
 from ..model.errors import TdnfError, decibels, warn
 from ..model.waveform import Waveform
@@ -17,41 +18,53 @@ from ..numerics.arrays import FloatArray
 # A minimum sphere 150 wavelengths across. Its record takes 4 MB a sample.
 MAX_ORDER = 500
 
+# In 2-D, a minimum circle 1,500 wavelengths across.
+MAX_ORDER_2D = 5000
+
 # The far field of a small antenna needs only a few orders, but its near field needs more.
 _FEWEST_ORDERS = 12
 
 # The fields count as decayed below this many times tol: 60 dB by default.
 DECAYED = 10
 
+_R = TypeVar("_R", bound=Record)
 
-def order_for(size: float, tol: float) -> int:
+
+def order_for(size: float, tol: float, dimensions: int = 3) -> int:
     """The order to accumulate for a minimum sphere with kr = `size` at fmax."""
-    order = harmonics.order_needed(size, tol) if size < MAX_ORDER else math.ceil(size) + 1
-    if order > MAX_ORDER:
+    limit = MAX_ORDER if dimensions == 3 else MAX_ORDER_2D
+    order = harmonics.order_needed(size, tol) if size < limit else math.ceil(size) + 1
+    if order > limit:
         raise TdnfError(
             f"the surface is {size / math.pi:.3g} wavelengths across at fmax, which needs multipoles beyond "
-            f"the limit of order {MAX_ORDER}; lower fmax or draw it closer round the antenna"
+            f"the limit of order {limit}; lower fmax or draw it closer round the antenna"
         )
     return max(order, _FEWEST_ORDERS)
 
 
-def finish(record: MultipoleRecord, uncancelled: float = 0.0) -> MultipoleRecord:
-    """Judge a record whose `noise` is the accumulator's tol, drop its empty orders, and warn of its notes.
+def judge(record: Record, uncancelled: float, off: float) -> tuple[float, list[str]]:
+    """The noise of a record whose `noise` is the accumulator's tol, and doubts that it has fallen to the share `off`.
 
     A wave that merely crossed the surface may have left √∫∮|f|² dΩ dt of tol × `uncancelled`.
     """
-    tol = record.noise
     freqs, amplitudes = record._survey
     radiated = math.sqrt(2 * (amplitudes**2).sum() * freqs[0])
-    noise = tol * max(1.0, uncancelled / radiated) if radiated else 1.0
-    notes = (*record.notes, *_doubts(record, min(max(DECAYED * tol, noise), 1.0), DECAYED * tol))
-    for note in notes:
+    noise = record.noise * max(1.0, uncancelled / radiated) if radiated else 1.0
+    return noise, _doubts(record, min(max(off, noise * min(off / record.noise, 1.0)), 1.0), off)
+
+
+def finish(record: _R, uncancelled: float = 0.0) -> _R:
+    """`judge` a record, drop its empty orders, and warn of its notes."""
+    noise, doubts = judge(record, uncancelled, DECAYED * record.noise)
+    for note in (notes := (*record.notes, *doubts)):
         warn(note)
-    series = record.series[:, :, : harmonics.mode_count(_order_to_keep(record, tol))].copy()
+    series = record.series
+    if record.dimensions == 3:
+        series = series[:, :, : harmonics.mode_count(_order_to_keep(record, record.noise))].copy()
     return replace(record, series=series, noise=noise, notes=notes)
 
 
-def _doubts(record: MultipoleRecord, decayed: float, off: float) -> list[str]:
+def _doubts(record: Record, decayed: float, off: float) -> list[str]:
     if not record.series.any():
         return ["no field has reached the surface, so the result is zero; run for longer"]
     if record.residual > decayed:
@@ -68,7 +81,7 @@ def _doubts(record: MultipoleRecord, decayed: float, off: float) -> list[str]:
     return unfinished_sources(record.excitations, record.end, off)
 
 
-def _ringing_share(record: MultipoleRecord) -> float:
+def _ringing_share(record: Record) -> float:
     """What the tail would still add to the spectrum at its own frequency, were it to decay as it has so far."""
     envelope = record._envelope
     level = record.residual * envelope.max()
@@ -95,7 +108,7 @@ def unfinished_sources(excitations: Sequence[Waveform], end: float, off: float) 
     return []
 
 
-def _order_to_keep(record: MultipoleRecord, tol: float) -> int:
+def _order_to_keep(record: Record, tol: float) -> int:
     """The highest order that adds more than tol to a far field, or to a near field at the minimum sphere.
 
     Two more are kept, by which a near field's convergence is judged.

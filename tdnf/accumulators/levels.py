@@ -1,5 +1,6 @@
 """The size of the fields that an accumulator is given, watched for a late start or an instability."""
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -8,6 +9,7 @@ import numpy as np
 from ..model import checks
 from ..model.errors import TdnfError, decibels
 from ..model.waveform import Waveform
+from .share import Total
 
 # Beyond this a field is no number that a solver meant, and its square would soon overflow.
 _ABSURD = 1e100
@@ -15,6 +17,8 @@ _ABSURD = 1e100
 
 class Levels:
     """One level every `interval` of time. `fmax` sets the shortest stretch over which growth is judged."""
+
+    STATE = ("_levels",)
 
     def __init__(self, interval: float, fmax: float) -> None:
         self._interval, self._window = interval, math.ceil(2 / (fmax * interval))
@@ -26,6 +30,12 @@ class Levels:
                 f"the run blew up: by time step {step} the fields on the surface reached {level:.3g}"
             )
         self._levels.append(level)
+
+    def pooled(self, total: Total) -> "Levels":
+        """Those of the whole surface, from this share's."""
+        whole = copy.copy(self)
+        whole._levels = np.sqrt(total(lambda: np.square(self._levels))).tolist()
+        return whole
 
     def doubts(self, start: float, excitations: Sequence[Waveform], quiet: float) -> list[str]:
         """Refuse a run that is blowing up. `quiet` is the share of the peak that counts as no field."""

@@ -2,7 +2,6 @@
 
 import copy
 import math
-from collections import deque
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..numerics.arrays import FloatArray
 from ..numerics.threads import one_blas_thread
 from .finishing import DECAYED
 from .levels import Levels
+from .share import Total
 
 # The grid's cut-off is near three cells a wavelength, and the guard band has to fit below it.
 FEWEST_CELLS = 4
@@ -25,6 +25,8 @@ OVERSAMPLING = 1.5
 
 class StepCounter:
     """Makes sure that every time step comes once, in order."""
+
+    STATE = ("first", "count")
 
     def __init__(self) -> None:
         self.first: int | None = None
@@ -55,6 +57,8 @@ class Decimator:
     Output i belongs to input i × every − delay. With `filtered` false, the stream must already be
     band-limited, and only the inputs that are kept are needed.
     """
+
+    STATE = ("_ring",)
 
     def __init__(self, size: int, every: int, edge: float, ripple: float, filtered: bool) -> None:
         self.every = every
@@ -98,7 +102,12 @@ def check_grid(grid: YeeDispersion, fmax: float) -> None:
 class Sampler:
     """Takes a surface's values at every time step, and hands on compressed samples at the band's rate."""
 
-    def __init__(self, size: int, grid: YeeDispersion, fmax: float, tol: float, band_limited: bool) -> None:
+    STATE = ("_decimator", "_steps", "_levels", "_latest", "_marked", "_changes")
+
+    def __init__(
+        self, size: int, grid: YeeDispersion, fmax: float, tol: float, band_limited: bool, total: Total
+    ) -> None:
+        self._total = total
         self.size, self.fmax, self.tol, self._time_step = size, fmax, tol, grid.time_step
         every = max(1, math.floor(1 / (2 * OVERSAMPLING * fmax * grid.time_step) + 1e-9))
         self._decimator = Decimator(size, every, fmax * grid.time_step, tol / 10, not band_limited)
@@ -107,8 +116,8 @@ class Sampler:
         self.stop = min(0.5 / self.interval, grid.highest)
         self._steps, self._levels = StepCounter(), Levels(self.interval, fmax)
         self._latest = self._marked = np.zeros(size)
-        self._changes: deque[float] = deque(maxlen=4)
-        self._largest_change = 0.0
+        #: The square of each sample's change from the one before.
+        self._changes: list[float] = []
 
     def add(
         self,
@@ -128,20 +137,18 @@ class Sampler:
                     self._levels.add(level(values), step)
                 self._latest = compress(values)
                 if sampled:
-                    self._changes.append(float(np.linalg.norm(self._latest - self._marked)))
-                    self._marked, self._largest_change = (
-                        self._latest,
-                        max(self._largest_change, self._changes[-1]),
-                    )
+                    change = self._latest - self._marked
+                    self._changes.append(float(change @ change))
+                    self._marked = self._latest
                 sample = self._decimator.add(index, self._latest)
                 if sample is not None:
                     take(sample)
         self._steps.count += 1
 
-    @property
     def unrest(self) -> float:
         """How much the surface's fields have changed in the last samples, as a share of the most they did."""
-        return max(self._changes) / self._largest_change if self._largest_change else 1.0
+        changes = self._total(lambda: np.array(self._changes))
+        return math.sqrt(changes[-4:].max() / changes.max()) if changes.any() else 1.0
 
     def pending(self) -> list[FloatArray]:
         """The samples that the filter has yet to give, should the fields stay as they are."""
@@ -160,4 +167,5 @@ class Sampler:
         return (self._steps.start() + self._steps.count - 1) * self._time_step
 
     def doubts(self, excitations: Sequence[Waveform]) -> list[str]:
-        return self._levels.doubts(self._steps.start() * self._time_step, excitations, DECAYED * self.tol)
+        start = self._steps.start() * self._time_step
+        return self._levels.pooled(self._total).doubts(start, excitations, DECAYED * self.tol)

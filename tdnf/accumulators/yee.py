@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model import checks
 from ..model.errors import TdnfError
-from ..numerics.arrays import FloatArray
+from ..numerics.arrays import FloatArray, IntArray
 
 # A box 2,000 cells wide. Its interior alone would be 8e9 cells.
 MAX_NODES = 100_000_000
@@ -44,6 +44,12 @@ class Sheet:
     def index(self) -> tuple[slice, ...]:
         return tuple(slice(start, start + count) for start, count in zip(self.first, self.shape, strict=True))
 
+    def part(self, low: IntArray, high: IntArray, offset: int) -> "Sheet":
+        """Its nodes from the indices `low` up to `high`."""
+        return replace(
+            self, first=tuple((self.first + low).tolist()), shape=tuple((high - low).tolist()), offset=offset
+        )
+
     def half_cells(self, axis: int) -> FloatArray:
         """The field nodes' positions along an axis, in half cells from the grid's origin."""
         staggered = (axis == self.component) != self.magnetic
@@ -60,26 +66,30 @@ class YeeBox:
 
     Grid point (i, j, k) lies at origin + (i, j, k) × spacing. Ex[i, j, k] lies half a cell from it along x,
     and Hx[i, j, k] half a cell along y and z; likewise for y and z. `spacing` is one number or three.
+
+    With indices (i, j) the grid is 2-D, and the box is a rectangle in the xy plane.
     """
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike, spacing: ArrayLike, origin: ArrayLike = (0, 0, 0)):
-        low, high = checks.vector(lower, "lower"), checks.vector(upper, "upper")
-        if (low % 1).any() or (high % 1).any() or (high <= low).any():
+        self.dimensions = count = 2 if checks.reals(lower, "lower").shape == (2,) else 3
+        low, high = _padded(lower, count, "lower"), _padded(upper, count, "upper")
+        if (low % 1).any() or (high % 1).any() or (high <= low)[:count].any():
             raise TdnfError(f"lower and upper must be whole indices with lower < upper, not {low} and {high}")
         steps = checks.axis(spacing, "spacing")
-        if len(steps) not in (1, 3) or steps.min() <= 0:
-            raise TdnfError(f"spacing must be one positive number or three, not {steps}")
-        self.spacing: FloatArray = steps * np.ones(3)
-        self.origin = checks.vector(origin, "origin")
+        if len(steps) not in (1, count) or steps.min() <= 0:
+            raise TdnfError(f"spacing must be one positive number or {count}, not {steps}")
+        self.spacing: FloatArray = np.resize(steps, 3)
+        present = np.array([1.0, 1.0, count - 2])
+        self.origin = _padded(origin, count, "origin") * present
         self.center: FloatArray = self.origin + (low + high) / 2 * self.spacing
         #: Half the size of the outer box, on which M sits.
-        self.reach: FloatArray = (high - low + 1) / 2 * self.spacing
+        self.reach: FloatArray = (high - low + 1) / 2 * self.spacing * present
         self.radius = float(np.linalg.norm(self.reach))
         #: Ordered by normal, then by the tangent along which E points, then by side, then H before E.
         self.sheets: list[Sheet] = []
         #: The number of values that one time step gives.
         self.size = 0
-        for axis in range(3):
+        for axis in range(count):
             for tangent in sorted({0, 1, 2} - {axis}):
                 for side in (-1, 1):
                     self._add_sheets([int(i) for i in low], [int(i) for i in high], axis, tangent, side)
@@ -89,9 +99,10 @@ class YeeBox:
     def _add_sheets(self, low: list[int], high: list[int], axis: int, tangent: int, side: int) -> None:
         other = 3 - axis - tangent
         handed = 1 if (tangent - axis) % 3 == 1 else -1  # ê_axis × ê_tangent = handed ê_other
-        weight = -side * handed * self.spacing[tangent] * self.spacing[other]
+        weight = -side * handed * math.prod(self.spacing[i] for i in (tangent, other) if i < self.dimensions)
         shape = [high[i] - low[i] + (i == other) for i in range(3)]  # edge nodes count in full on each face
         shape[axis] = 1
+        shape[self.dimensions :] = [1] * (3 - self.dimensions)
         for magnetic, component in ((True, other), (False, tangent)):
             first = list(low)
             first[axis] = high[axis] if side > 0 else low[axis] - magnetic
@@ -110,20 +121,23 @@ class YeeBox:
         for sheet in self.sheets:
             array = np.asarray((h if sheet.magnetic else e)[sheet.component])
             name = "EH"[sheet.magnetic] + "xyz"[sheet.component]
-            if array.ndim != 3 or array.dtype.kind != "f":
+            if array.ndim != self.dimensions or array.dtype.kind != "f":
                 raise TdnfError(
-                    f"{name} must be a 3-D array of real numbers, not {array.ndim}-D {array.dtype}"
+                    f"{name} must be a {self.dimensions}-D array of real numbers, not {array.ndim}-D {array.dtype}"
                 )
-            if min(sheet.first) < 0 or array[sheet.index].shape != sheet.shape:
+            nodes = array[sheet.index[: array.ndim]]
+            if min(sheet.first) < 0 or nodes.shape != sheet.shape[: array.ndim]:
                 raise TdnfError(
                     f"the box's {face_name(sheet.axis, sheet.side)} face needs nodes outside {name}, whose "
                     f"shape is {array.shape}; H is read half a cell outside the box"
                 )
-            values[sheet.span] = array[sheet.index].ravel()
+            values[sheet.span] = nodes.ravel()
         return values
 
     def dipole_positions(self) -> tuple[FloatArray, FloatArray]:
         """Where the equivalent electric and magnetic dipoles sit, each (D, 3)."""
+        if self.dimensions == 2:
+            raise TdnfError("a 2-D box has line currents, not dipoles")
         positions: tuple[list[FloatArray], list[FloatArray]] = [], []
         for sheet in self.sheets:
             axes = [self.coordinates(sheet.current_half_cells(axis), axis) for axis in range(3)]
@@ -139,6 +153,13 @@ class YeeBox:
             direction = sheet.weight * np.eye(3)[sheet.current_component]
             moments[not sheet.magnetic].append(np.outer(values[sheet.span], direction))
         return np.concatenate(moments[0]), np.concatenate(moments[1])
+
+
+def _padded(value: ArrayLike, dimensions: int, name: str) -> FloatArray:
+    numbers = checks.reals(value, name)
+    return checks.vector(
+        np.append(numbers, 0) if dimensions == 2 and numbers.shape == (2,) else numbers, name
+    )
 
 
 def face_name(axis: int, side: int) -> str:

@@ -10,6 +10,9 @@ from ..numerics.arrays import BoolArray, FloatArray
 
 WEAK = 1e-2  # 40 dB
 
+# A waveform counts as distorted when this share of it lies where the record cannot follow.
+DISTORTED = 3e-3
+
 
 def strong(excitations: Sequence[Waveform], freqs: FloatArray) -> BoolArray:
     """Where some excitation is within 40 dB of its own peak; everywhere, if none is known.

@@ -6,6 +6,8 @@ from ..model.radiator import Radiator
 from ..model.waveform import Waveform
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
 from . import excitation
+from .circular import CircularWaves
+from .scattering import Scatterer
 from .spherical import SphericalWaves
 
 
@@ -77,10 +79,10 @@ class PerUnit(Radiator):
         )
 
 
-class MultipolesPerUnit(PerUnit, SphericalWaves):
-    """The same, with the multipole amplitudes and the power by order."""
+class _WavesPerUnit(PerUnit, Scatterer):
+    """The same, with the multipole amplitudes, the power by order and the cross sections."""
 
-    record: SphericalWaves
+    record: SphericalWaves | CircularWaves
 
     @property
     def order(self) -> int:
@@ -92,6 +94,20 @@ class MultipolesPerUnit(PerUnit, SphericalWaves):
     def _noise_floor(self, freqs: FloatArray) -> FloatArray:
         return self.record._noise_floor(freqs) / abs(self._drive(freqs))
 
+    def _incident(self, freqs: FloatArray) -> FloatArray:
+        known = self.record._incident(freqs) if isinstance(self.record, Scatterer) else 0.0
+        return known / abs(self._drive(freqs))
+
+
+class MultipolesPerUnit(_WavesPerUnit, SphericalWaves):
+    pass
+
+
+class CircularPerUnit(_WavesPerUnit, CircularWaves):
+    pass
+
 
 def per_unit(record: Radiator, reference: Waveform) -> PerUnit:
+    if isinstance(record, CircularWaves):
+        return CircularPerUnit(record, reference)
     return (MultipolesPerUnit if isinstance(record, SphericalWaves) else PerUnit)(record, reference)

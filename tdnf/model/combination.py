@@ -138,7 +138,8 @@ def check_alike(one: Radiator, other: Radiator) -> None:
         raise TdnfError("a 2-D result and a 3-D one cannot be added")
     if one.medium.si != other.medium.si:
         raise TdnfError("a result in SI and one in natural units cannot be added")
-    if not np.allclose(*((r.medium.speed, r.medium.impedance) for r in (one, other)), rtol=1e-6, atol=0):
+    ours, theirs = ((r.medium.speed, r.medium.impedance) for r in (one, other))
+    if not np.allclose(ours, theirs, rtol=1e-6, atol=0):
         raise TdnfError("results that radiate into different media cannot be added")
 
 

@@ -41,8 +41,8 @@ def test_another_step_function_may_synchronise_the_fields(plain):
     )
 
 
-def shifted(chunk, component, array=memory.Chunk.array):
-    values = array(chunk, component)
+def shifted(chunk, component, part, array=memory.Chunk.array):
+    values = array(chunk, component, part)
     return None if values is None else values.reshape(values.shape[0] * values.shape[1], 1, -1)
 
 
@@ -50,7 +50,7 @@ def shifted(chunk, component, array=memory.Chunk.array):
     "fault",
     [
         lambda patch: patch.setattr(memory.Chunk, "array", shifted),
-        lambda patch: patch.setattr(memory.Chunk, "array", lambda chunk, component: None),
+        lambda patch: patch.setattr(memory.Chunk, "array", lambda chunk, component, part: None),
         lambda patch: patch.setattr(memory, "_readable", lambda address: False),
     ],
     ids=["other strides", "null pointers", "wild pointers"],
@@ -71,5 +71,5 @@ def test_a_wild_pointer_is_noticed_without_a_crash():
 
 def test_single_precision_arrays_are_gathered():
     source, target = np.arange(60, dtype=np.float32).reshape(3, 4, 5), np.zeros((2, 3))
-    gather.copy_patch(source.ravel(), 27, 20, 5, target)
+    gather.copy_patch(source.ravel(), 27, 20, 5, 1.0, False, target)
     assert np.array_equal(target, source[1:, 1:, 2])

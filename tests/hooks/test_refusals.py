@@ -1,10 +1,5 @@
 """What must be refused before the run, and noticed during it."""
 
-import os
-import shutil
-import subprocess
-import sys
-
 import meep as mp
 import numpy as np
 import pytest
@@ -59,7 +54,7 @@ def sources(*places):
         (
             {"geometry": [mp.Block((mp.inf, mp.inf, 1), center=(0, 0, -0.8), material=GLASS)]},
             {},
-            "-z faces are cut",
+            r"layered backgrounds.* \+y faces are cut",
         ),
         (
             {"epsilon_func": lambda p: 2 if p.x > 0.45 and abs(p.y) + abs(p.z) < 0.3 else 1},
@@ -76,46 +71,32 @@ def sources(*places):
         ({"sources": sources(((0, 0, -0.55), (0, 0, 0)))}, {}, "-z face is cut by source 0"),
         ({"sources": sources(((0, 0, 0), (0, 2.4, 0)))}, {}, r"-y, \+y faces are cut by source 0"),
         ({"sources": []}, {}, "no sources"),
-        ({"cell": (2.4, 2.4, 0)}, {}, "2-D"),
+        ({"cell": (2.4, 0, 2.4)}, {}, "2-D cells other than in the xy plane"),
+        ({"cell": (0, 0, 2.4), "dimensions": 1}, {}, "1-D"),
         ({"cell": (2.4, 0, 2.4), "dimensions": mp.CYLINDRICAL}, {}, "cylindrical"),
-        ({"symmetries": [mp.Mirror(mp.X)]}, {}, "symmetries"),
         ({"geometry_center": (0.05, 0, 0)}, {}, "geometry_center"),
         ({"k_point": mp.Vector3(0.1)}, {}, "Bloch"),
-        ({"pulse": mp.ContinuousSource(1)}, {}, "continuous"),
         (
-            {"boundary_layers": [mp.PML(0.5, mp.X), mp.PML(0.5, mp.Y), mp.PML(0.5, mp.Z, mp.High)]},
+            {"k_point": mp.Vector3(), "boundary_layers": [mp.PML(0.5, mp.Z)]},
             {},
-            "ground planes.* -z",
+            r"Bloch-periodic.* -x, \+x, -y",
         ),
+        ({"pulse": mp.ContinuousSource(1)}, {"fmax": 0.9}, "at most fmax"),
+        ({"boundary_layers": [mp.PML(0.5, mp.X), mp.PML(0.5, mp.Y)]}, {}, r"face each other, as at -z, \+z"),
+        ({"geometry": [mp.Block((mp.inf, mp.inf, 1.3), material=GLASS)]}, {}, "layered"),
+        (
+            {"geometry": [mp.Block((0.4, mp.inf, mp.inf), center=(1, 0, 0), material=DRUDE)]},
+            {},
+            "layered.* x = 0.[78]",
+        ),
+        ({"epsilon_func": lambda p: 4 if p.z < -0.65 else 1}, {}, "layered"),
+        ({}, {"omit": "bottom"}, "omit takes faces"),
+        ({}, {"omit": ["-x", "+x", "-y", "+y", "-z", "+z"]}, "no face"),
     ],
 )
 def test_refused_before_the_run(scene, box, cause):
     with pytest.raises(tdnf.TdnfError, match=cause):
         add(simulation(**scene), **box)
-
-
-def test_several_mpi_processes_are_refused_by_name():
-    script = (
-        "import tdnf, fdtd_hooks; from validation import scenes\n"
-        "try: fdtd_hooks.add_huygens_box(scenes.simulation(scenes.three_dipoles()), (0, 0, 0), (1, 1, 1))\n"
-        "except tdnf.TdnfError as error: print(error)"
-    )
-    if not (mp.with_mpi() and shutil.which("mpirun")):
-        pytest.skip("this Meep has no MPI")
-    clean = {name: value for name, value in os.environ.items() if not name.startswith(("OMPI_", "PMIX_"))}
-    allowed = {
-        "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-        "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    }
-    done = subprocess.run(
-        ["mpirun", "-np", "2", sys.executable, "-c", script],
-        env=clean | allowed,
-        capture_output=True,
-        text=True,
-        timeout=120,
-    )
-    assert "does not handle MPI runs" in done.stdout, done.stderr
 
 
 @pytest.mark.parametrize(
@@ -141,10 +122,10 @@ def test_a_box_that_touches_the_pml_moves_in_by_a_cell():
     [
         {"geometry": [mp.Block((0.1, 0.4, 0.4), center=(0.6, 0, 0), material=mp.metal)]},
         {"geometry": [mp.Block((0.1, 0.4, 0.4), center=(0, 0.6, 0), material=mp.Medium(D_conductivity=1))]},
-        {"geometry": [mp.Block((mp.inf, mp.inf, 0.9), material=GLASS)]},
-        {"epsilon_func": lambda p: 4 if p.z < -0.5 else 1},
+        {"geometry": [mp.Block((1, 1, 0.9), material=GLASS)]},
+        {"epsilon_func": lambda p: 4 if p.z < -0.5 and abs(p.x) < 0.5 else 1},
     ],
-    ids=["a mirror", "a conductor", "a slab round the box", "a substrate"],
+    ids=["a mirror", "a conductor", "a block round the box", "a ridge"],
 )
 def test_a_structure_outside_the_box_is_warned_of(scene):
     box = add(sim := simulation(**scene), size=(0.6, 0.6, 0.6))
@@ -212,6 +193,7 @@ def test_repeated_steps_count_once_and_a_run_may_go_on():
         ),
         (lambda sim: sim.geometry.extend(rod(GLASS)), "geometry changed"),
         (lambda sim: sim.set_materials(rod(GLASS)), "geometry changed"),
+        (lambda sim: sim.set_boundary(mp.Low, mp.Z, mp.Magnetic), "boundary conditions changed"),
     ],
 )
 def test_changes_between_runs_are_noticed(change, cause):

@@ -1,0 +1,143 @@
+"""Results that do not hold all round: over ground planes, or from a box with open faces."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..model import checks
+from ..model.answers import Transient
+from ..model.errors import TdnfError
+from ..model.radiator import Radiator
+from ..numerics import harmonics
+from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
+
+# A direction this far behind a ground plane, as rounding leaves one, still runs along it.
+_GRAZING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Opening:
+    """Each (3, 2), by axis and side: how far a box's faces are from its anchor, and which of them are open."""
+
+    distances: FloatArray
+    faces: BoolArray
+
+    def passes(self, vectors: FloatArray) -> BoolArray:
+        """Whether rays (..., 3) from the anchor leave through an open face."""
+        sides = (vectors > 0).astype(int)
+        nearness = abs(vectors) / self.distances[np.arange(3), sides]
+        return (nearness * self.faces[np.arange(3), sides]).max(axis=-1) >= nearness.max(axis=-1)
+
+
+class Bounded(Radiator):
+    """`whole`, with nothing behind the ground planes, and not valid toward open faces.
+
+    whole: the field of the antenna and its images, all round.
+    grounds (G, 4): for each plane, the unit normal n that points out of it, and n·r on it.
+    """
+
+    def __init__(self, whole: Radiator, grounds: FloatArray, openings: Sequence[Opening] = ()) -> None:
+        self.whole, self.grounds, self.openings = whole, grounds, tuple(openings)
+        self.medium, self.notes = whole.medium, whole.notes
+        self.frequencies, self.dimensions = whole.frequencies, whole.dimensions
+        self.normal = grounds[0, :3] if len(grounds) == 1 else None
+
+    @property
+    def description(self) -> str:
+        count = len(self.grounds)
+        over = ("", ", over a ground plane", f", between {count} ground planes")[min(count, 2)]
+        return self.whole.description + over + (", from an open box" if self.openings else "")
+
+    @property
+    def band(self) -> tuple[float, float]:
+        return self.whole.band
+
+    @property
+    def minimum_sphere(self) -> tuple[FloatArray, float]:
+        """It holds the images too."""
+        return self.whole.minimum_sphere
+
+    def per_unit_excitation(self, *arguments: Any, **options: Any) -> "Bounded":
+        """As for `whole`."""
+        return self._around(self._method("per_unit_excitation")(*arguments, **options))
+
+    def driven_by(self, *arguments: Any, **options: Any) -> "Bounded":
+        """As for `whole`."""
+        return self._around(self._method("driven_by")(*arguments, **options))
+
+    def with_length_unit(self, length_unit: float) -> "Bounded":
+        """As for `whole`."""
+        whole = self._method("with_length_unit")(length_unit)
+        return Bounded(
+            whole, self.grounds * [1, 1, 1, checks.positive(length_unit, "length_unit")], self.openings
+        )
+
+    def _method(self, name: str) -> Any:
+        if not hasattr(self.whole, name):
+            raise TdnfError(f"this result has no {name}: it is {self.description}")
+        return getattr(self.whole, name)
+
+    def _around(self, whole: Radiator) -> "Bounded":
+        return Bounded(whole, self.grounds, self.openings)
+
+    def _plus(self, other: Radiator) -> Radiator:
+        if not isinstance(other, Bounded):
+            return super()._plus(other)
+        if self.grounds.shape != other.grounds.shape or not np.allclose(self.grounds, other.grounds, 1e-9, 0):
+            raise TdnfError("results over different ground planes cannot be added")
+        return Bounded(self.whole + other.whole, self.grounds, (*self.openings, *other.openings))
+
+    def _times(self, factor: complex) -> Radiator:
+        return self._around(self.whole * factor)
+
+    @property
+    def _strongest(self) -> float:
+        return self.whole._strongest
+
+    def _valid(self, freqs: FloatArray) -> BoolArray:
+        return self.whole._valid(freqs)
+
+    def _above(self, unit: FloatArray) -> BoolArray:
+        return (unit @ self.grounds[:, :3].T > -_GRAZING).all(axis=-1)
+
+    def _covered(self, vectors: FloatArray) -> BoolArray:
+        return ~np.any(
+            [np.zeros(vectors.shape[:-1], bool), *(o.passes(vectors) for o in self.openings)], axis=0
+        )
+
+    def _cut(self, field: ComplexArray, valid: BoolArray, unit: FloatArray) -> tuple[ComplexArray, BoolArray]:
+        above = self._above(unit)
+        field *= above[..., None]
+        return field, valid & (self._covered(unit) | ~above)
+
+    def _pattern(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        return self._cut(*self.whole._pattern(freqs, theta, phi), harmonics.unit_vectors(theta, phi))
+
+    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+        return self._pattern(freqs, theta, phi)[0]
+
+    def _toward(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        return self._cut(*self.whole._toward(freqs, theta, phi), harmonics.frames(theta, phi)[0])
+
+    def _power(self, freqs: FloatArray) -> FloatArray:
+        return self.whole._power(freqs) / 2 ** len(self.grounds)
+
+    def _near_field(
+        self, freqs: FloatArray, points: FloatArray
+    ) -> tuple[ComplexArray, ComplexArray, BoolArray]:
+        e, h, converged = self.whole._near_field(freqs, points)
+        center, radius = self.minimum_sphere
+        above = (points @ self.grounds[:, :3].T - self.grounds[:, 3] > -_GRAZING * radius).all(axis=-1)
+        return e * above[:, None], h * above[:, None], converged & self._covered(points - center) | ~above
+
+    def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
+        wave, unit = self.whole._transient(theta, phi, time_step), harmonics.unit_vectors(theta, phi)
+        above = self._above(unit)
+        until = np.where(self._covered(unit) | ~above, wave.valid_until, wave.time[0])
+        return replace(wave, field=wave.field * above[..., None], valid_until=until)
