@@ -3,7 +3,10 @@
 from .accumulators.box import BoxAccumulator
 from .accumulators.dipoles import DipoleAccumulator
 from .accumulators.yee import YeeBox
+from .analysis.gain import Calibration, gain
 from .analysis.metrics import Metrics, metrics
+from .analysis.polarisation import Polarisation, polarisation
+from .analysis.pulses import PulseMetrics, group_delay, pulse_metrics
 from .expansions.record import MultipoleRecord
 from .formats.files import load, read_scan, save
 from .model.answers import NearField, Pattern, Transient
@@ -14,27 +17,37 @@ from .model.radiator import Radiator
 from .model.scan import Scan
 from .model.waveform import Waveform
 from .transforms.dispatch import transform
+from .transforms.plans import Plan, plan
 
 __version__ = "0.1.0"
 
 __all__ = [
     "AccuracyWarning",
     "BoxAccumulator",
+    "Calibration",
     "DipoleAccumulator",
     "Medium",
     "Metrics",
     "MultipoleRecord",
     "NearField",
     "Pattern",
+    "Plan",
+    "Polarisation",
     "Probe",
+    "PulseMetrics",
     "Radiator",
     "Scan",
     "TdnfError",
     "Transient",
     "Waveform",
     "YeeBox",
+    "gain",
+    "group_delay",
     "load",
     "metrics",
+    "plan",
+    "polarisation",
+    "pulse_metrics",
     "read_scan",
     "save",
     "transform",

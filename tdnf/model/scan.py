@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..numerics import filters, fourier, harmonics
 from ..numerics.arrays import Array, ComplexArray, FloatArray, batches
+from ..numerics.parallel import in_threads
 from . import checks, sweeps
 from .dispersion import Lattice
 from .errors import TdnfError
@@ -65,7 +66,7 @@ class Scan:
         **channels: ArrayLike,
     ) -> None:
         self.coordinates, self.system = checks.points(positions, "positions"), system
-        self.positions = _cartesian(self.coordinates, system)
+        self.positions = cartesian(self.coordinates, system)
         count = len(self.positions)
         if (time is None) == (freqs is None):
             raise TdnfError("a scan needs either time or freqs")
@@ -225,7 +226,7 @@ class Scan:
         return f"<Scan: {', '.join(self.channels)} at {len(self.positions)} positions, {axis}>"
 
 
-def _cartesian(coordinates: FloatArray, system: str) -> FloatArray:
+def cartesian(coordinates: FloatArray, system: str) -> FloatArray:
     if system not in SYSTEMS:
         raise TdnfError(f"system must be one of {', '.join(SYSTEMS)}, not {system!r}")
     if system == "cartesian":
@@ -287,6 +288,11 @@ def _phasors(value: ArrayLike, name: str, count: int, order: np.ndarray, copy: b
     if not copy and (np.diff(order) == 1).all():
         return array.view()
     copied = np.empty(shape, array.dtype, order="F")
-    for rows in batches(count, 16 * array.itemsize * len(order)):
-        copied[rows] = array[rows][:, order]
+    columns = slice(None) if (np.diff(order) == 1).all() else order
+
+    def fill(rows: slice) -> None:
+        copied[rows] = array[rows, columns]
+
+    for _ in in_threads(fill, list(batches(count, 8 * array.itemsize * len(order)))):
+        pass
     return copied
