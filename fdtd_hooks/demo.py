@@ -60,7 +60,7 @@ def main() -> int:
         theta, phi = np.degrees([peak.peak_theta, peak.peak_phi])
         print(f"{peak.freq / 1e9:5.1f}   {peak.directivity_dbi:7.2f} dBi   {theta:5.0f}°, {phi:3.0f}°")
     tdnf.save(antenna, folder / "demo.h5")
-    draw(antenna, FREQS, max(peaks, key=lambda peak: peak.directivity_dbi).freq, folder / "demo.png")
+    draw(antenna, FREQS, max(peaks, key=lambda peak: peak.directivity_dbi or 0).freq, folder / "demo.png")
     print(f"\nThe record is {folder / 'demo.h5'}, and the picture {folder / 'demo.png'}.")
     return 0
 

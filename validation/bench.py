@@ -74,7 +74,7 @@ def _job(kind: str, figures: dict[str, float]) -> Iterator[None]:
 
 
 def _side_by_side(kinds: list[str]) -> dict[str, float]:
-    import meep  # noqa: F401 (so that only tdnf's own import is timed)
+    import meep  # first, so that only tdnf's own import is timed
 
     start, before = time.perf_counter(), processes.peak_megabytes()
     import fdtd_hooks  # noqa: F401
@@ -87,6 +87,7 @@ def _side_by_side(kinds: list[str]) -> dict[str, float]:
         for kind, job in jobs.items():
             start = time.perf_counter()
             next(job)
+            meep.all_wait()
             figures[kind] = figures.get(kind, 0.0) + time.perf_counter() - start
     for job in jobs.values():
         next(job, None)
@@ -99,10 +100,23 @@ def _in_new_process(*kinds: str) -> dict[str, float]:
     return figures
 
 
+def _on_ranks(rounds: int) -> Iterator[Figure]:
+    """Each rank has a core of its own. A turn ends when both have finished it."""
+    timed = [processes.call(_side_by_side, ["bare", "box"], ranks=2) for _ in range(rounds)]
+    for figures in timed:
+        print(f"  on two ranks: bare {figures['bare']:.2f} s, box {figures['box']:.2f} s", flush=True)
+    for name, over in (("bare run on two ranks", "bare"), ("Meep's own steps in it", "box steps")):
+        ratio = statistics.median(figures["box"] / figures[over] for figures in timed)
+        yield Figure(f"monitored run on two ranks / {name}", ratio, at_most=1.05)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3, help="how often to time; medians are reported")
+    parser.add_argument("--mpi", action="store_true", help="time only the run on two MPI ranks")
     arguments = parser.parse_args()
+    if arguments.mpi:
+        return report(_on_ranks(arguments.rounds))
     print("The standard case: a 4.4³ cell at resolution 20, a box of side 3, fmax 1.5, 1,000 steps.")
     print("Filling Numba's cache:")
     _in_new_process("box", "filtered", "plane")
@@ -132,6 +146,7 @@ def main() -> int:
                 )
                 for kind, limit in (("box", 1.05), ("filtered", math.inf), ("plane", 1.03))
             ),
+            *_on_ranks(arguments.rounds),
             Figure("near2far at 101 frequencies / bare run", median("near2far", "bare")),
             Figure("get_farfield / pattern", median("get_farfield", "pattern"), at_least=1e4),
             Figure("extra memory, MB", memory["box"] - memory["bare"], at_most=100),

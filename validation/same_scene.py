@@ -120,7 +120,7 @@ def on_ranks(folder: str) -> dict[str, Any]:
 
 def in_company(folder: str) -> dict[str, Any]:
     """On three ranks: the rest of what must work under MPI, and then two groups with scenes of their own."""
-    found = on_ranks(folder) | {"errors": _errors_on_one_rank()}
+    found = on_ranks(folder) | {"errors": _errors_on_one_rank(folder)}
     first_half(folder)
     found["resumed"] = second_half(folder)
     found["group"] = group = mp.divide_parallel_processes(2)
@@ -132,7 +132,7 @@ def in_company(folder: str) -> dict[str, Any]:
     return found | {"own scene": _packed([box.result().pattern(FREQS, THETA, PHI).field])}
 
 
-def _errors_on_one_rank() -> list[str]:
+def _errors_on_one_rank(folder: str) -> list[str]:
     """What each rank is told when only rank 1 goes wrong."""
     odd, told = mp.my_rank() == 1, []
 
@@ -150,8 +150,8 @@ def _errors_on_one_rank() -> list[str]:
         lambda: fdtd_hooks.add_huygens_box(scene(), (0.3, 0, 0), (0.4, 0.8, 0.8)),
         run_and_change,
         lambda: fdtd_hooks.add_huygens_box(scene(), (0, 0, 0), (0.8, 0.8, 0.8)).dump(
-            __file__ if odd else None
-        ),  # type: ignore[arg-type]
+            __file__ if odd else folder
+        ),
     ):
         try:
             attempt()

@@ -130,6 +130,14 @@ class Radiator(ABC):
             raise TdnfError(f"time_step {step:g} is below the limit of a billionth of the shortest period")
         return self._transient(checks.angles(theta, "theta"), checks.angles(phi, "phi"), step)
 
+    def _all_round(self) -> "Radiator":
+        """Itself as a probe, known in as many directions as can honestly be given."""
+        return self
+
+    def _listed_peak(self, freq: float) -> tuple[float, float, float] | None:
+        """Where a search grid could miss all that is known: θ and φ of the largest value, and the spacing there."""
+        return None
+
     def _plus(self, other: "Radiator") -> "Radiator":
         """Override this and `_times` where the outcome can keep the representation."""
         from .combination import Combination

@@ -5,13 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...model import checks
 from ...model.dispersion import Lattice
-from ...model.errors import TdnfError
-from ...model.grids import even_lines
 from ...model.medium import Medium
-from ...model.scan import Scan
-from ...model.waveform import ROUNDING
 from ...numerics import filters, fourier
 from ...numerics.arrays import Array, ComplexArray, FloatArray, batches
 from ...numerics.planar_sums import phased_sum
@@ -165,47 +160,3 @@ def plane_axes(facing: str) -> list[int]:
 
 def tangential_channels(facing: str) -> tuple[str, ...]:
     return tuple("e" + "xyz"[axis] for axis in plane_axes(facing))
-
-
-def arrange(scan: Scan) -> tuple[Plane, Traces]:
-    """Recognise a scan's grid, and put its tangential channels in the grid's order."""
-    axes, name = plane_axes(scan.facing), scan.facing[1]
-    if others := set(scan.channels) - {"ex", "ey", "ez", "p"}:
-        raise TdnfError(f"a planar scan has the channels ex, ey, ez or p, not {', '.join(sorted(others))}")
-    level = scan.positions[:, "xyz".index(name)]
-    extents = np.ptp(scan.positions, axis=0)
-    if np.ptp(level) > 0.1 * extents[axes].min():
-        raise TdnfError(
-            f"the scan is not a plane of constant {name}: its extents are {checks.shown(extents)}"
-        )
-    (rows, low_u, step_u), (columns, low_v, step_v) = (
-        even_lines(scan.positions[:, a], "xyz"[a]) for a in axes
-    )
-    shape, spacing = (int(rows.max()) + 1, int(columns.max()) + 1), np.array([step_u, step_v])
-    if np.ptp(level) > 2 * ROUNDING * spacing.min():
-        raise TdnfError(f"the scan is not a plane of constant {name}: it varies by {np.ptp(level):g}")
-    corner = np.full(3, level.mean())
-    corner[axes] = low_u, low_v
-    along = np.eye(3)[axes] * spacing[:, None]
-    checks.fits(shape, 8, "the scan's grid")
-    visits = np.bincount(rows * shape[1] + columns, minlength=shape[0] * shape[1]).reshape(shape)
-    for wrong, fault in ((visits > 1, "repeats"), (visits == 0, "lacks")):
-        if wrong.any():
-            where = checks.shown(corner + np.argwhere(wrong)[0] @ along)
-            raise TdnfError(
-                f"the scan {fault} {wrong.sum()} of its {shape[0]} × {shape[1]} positions, first {where}"
-            )
-    if len(scan.time) < FEWEST_SAMPLES:
-        raise TdnfError(f"the scan has {len(scan.time)} samples in time, and needs {FEWEST_SAMPLES} or more")
-    channels = tuple(channel for channel in scan.channels if channel != "e" + name)
-    if not channels:
-        raise TdnfError(
-            f"the scan has only e{name}, which is normal to its plane; a tangential field is needed"
-        )
-    order = np.argsort(rows * shape[1] + columns)
-    index = slice(None) if (np.diff(order) == 1).all() else order
-    values = tuple(scan.channels[channel][index].reshape(*shape, -1) for channel in channels)
-    start = (scan.time[0] + scan.start[index]).reshape(shape)
-    center = corner + np.array(shape) // 2 @ along
-    plane = Plane(scan.facing, center, spacing, shape, channels, scan.medium, scan.lattice)
-    return plane, Traces(values, start, scan.step, scan.derivative)

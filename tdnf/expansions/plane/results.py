@@ -12,7 +12,8 @@ from ...numerics.arrays import BoolArray, FloatArray
 from . import bandwidth, echo, timing
 from .continuation import continued
 from .errors import ErrorModel
-from .geometry import Plane, Traces, arrange, tangential_channels
+from .geometry import Plane, Traces, tangential_channels
+from .layout import arrange
 from .probe import ProbeInverse
 from .radiator import UNFINISHED, PlanarRadiator
 from .sums import DirectSums, FftSums, StoredSums
@@ -41,7 +42,7 @@ class ScanRadiator(PlanarRadiator):
         plane, traces = arrange(scan)
         band = bandwidth.measure(plane, traces, scan.fmax)
         times, count = timing.measure(traces, plane.offsets(), band, plane.medium.speed), traces.count
-        notes = [*scan.notes, *band.notes, *times.notes, *_left_out(plane)]
+        notes = [*scan.notes, *band.notes, *times.notes, *left_out(plane)]
         if method == "planar":
             notes += _unfinished(times)
         elif plane.lattice:
@@ -140,7 +141,7 @@ def _free_of_dispersion(plane: Plane, edge: float) -> float:
     return float(freqs[np.maximum.accumulate(errors) < 0.005].max())
 
 
-def _left_out(plane: Plane) -> list[str]:
+def left_out(plane: Plane) -> list[str]:
     if len(plane.channels) == 2 or plane.channels == ("p",):
         return []
     other = next(name for name in tangential_channels(plane.facing) if name not in plane.channels)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...expansions.plane.results import ScanRadiator, _left_out
-from ...expansions.plane_waves import layout, sight
+from ...expansions.plane import layout
+from ...expansions.plane.results import ScanRadiator, left_out
+from ...expansions.plane_waves import sight
 from ...expansions.plane_waves.correction import check_probe
 from ...expansions.plane_waves.pulses import CorrectedPulses
 from ...expansions.plane_waves.radiator import PlaneWaves
@@ -77,7 +78,7 @@ def _plane_waves(samples: Samples, probe: Probe, aperture: Aperture | None, tape
         raise TdnfError(
             f"taper is the share of the plane that fades out at each edge, from 0 to 0.25; not {taper:g}"
         )
-    plane, notes = samples.plane, [*samples.notes, *_left_out(samples.plane)]
+    plane, notes = samples.plane, [*samples.notes, *left_out(samples.plane)]
     notes += check_probe(plane, probe, samples.freqs)
     sides, beam = sight.sides_of(plane, grids.outline(samples.area), taper), focus.Beam(*samples.typical)
     if aperture:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...expansions.plane import layout
 from ...expansions.plane.geometry import Plane, plane_axes
-from ...expansions.plane_waves import layout
 from ...model import checks, grids
 from ...model.errors import TdnfError
 from ...model.progress import progress

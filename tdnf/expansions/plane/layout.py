@@ -8,7 +8,7 @@ from ...model.grids import even_lines
 from ...model.scan import Scan
 from ...model.waveform import ROUNDING
 from ...numerics.arrays import FloatArray, IntArray
-from ..plane.geometry import Plane, plane_axes
+from .geometry import FEWEST_SAMPLES, Plane, Traces, plane_axes
 
 ELSEWHERE = "samples at other positions need --method currents"
 
@@ -21,7 +21,7 @@ def locate(scan: Scan) -> tuple[Plane, IntArray, IntArray]:
             even_lines(scan.positions[:, a], "xyz"[a]) for a in axes
         )
     except TdnfError as error:
-        if "evenly" not in str(error):
+        if "evenly" not in str(error) or scan.pulsed:
             raise
         raise TdnfError(f"{error}; a wide mesh needs --ellipsoid, and {ELSEWHERE}") from None
     shape, spacing = (int(rows.max()) + 1, int(columns.max()) + 1), np.array([step_u, step_v])
@@ -75,4 +75,25 @@ def node(plane: Plane, row: float, column: float) -> FloatArray:
     """Where a node lies."""
     return (
         plane.center + (([row, column] - np.array(plane.shape) // 2) * plane.spacing) @ np.eye(3)[plane.axes]
+    )
+
+
+def arrange(scan: Scan) -> tuple[Plane, Traces]:
+    """Recognise the grid of a scan against time, and put its tangential channels in the grid's order."""
+    plane, rows, columns = locate(scan)
+    shape, places = plane.shape, rows * plane.shape[1] + columns
+    visits = np.bincount(places, minlength=shape[0] * shape[1]).reshape(shape)
+    for wrong, fault in ((visits > 1, "repeats"), (visits == 0, "lacks")):
+        if wrong.any():
+            where = checks.shown(node(plane, *np.argwhere(wrong)[0]))
+            raise TdnfError(
+                f"the scan {fault} {wrong.sum()} of its {shape[0]} × {shape[1]} positions, first {where}"
+            )
+    if len(scan.time) < FEWEST_SAMPLES:
+        raise TdnfError(f"the scan has {len(scan.time)} samples in time, and needs {FEWEST_SAMPLES} or more")
+    order = np.argsort(places)
+    index = slice(None) if (np.diff(order) == 1).all() else order
+    values = tuple(scan.channels[channel][index].reshape(*shape, -1) for channel in plane.channels)
+    return plane, Traces(
+        values, (scan.time[0] + scan.start[index]).reshape(shape), scan.step, scan.derivative
     )
