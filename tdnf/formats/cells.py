@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import TdnfError
+from ..numerics import decimals
 from ..numerics.arrays import FloatArray
 
 BLANKS = " \r\x1a\0\xa0\ufeff"
@@ -94,6 +95,17 @@ class Parser:
         if kept and (data := self._tidied([line for _, line in kept])) is not None:
             return data
         return np.array([self._row(*line) for line in kept]).reshape(-1, len(self.used))
+
+    def in_bulk(self, text: str) -> FloatArray | None:
+        """(used columns, rows), if the text is whole lines of plain numbers like those before it."""
+        if not text.endswith("\n") or not text.isascii() or not (self._marks or self._delimiter == ","):
+            return None
+        slots = np.full(self._width, -1)
+        slots[self.used] = range(len(self.used))
+        codes, point = np.frombuffer(text.encode(), np.uint8), "," if "," in self._marks else "."
+        data = np.empty((len(self.used), np.count_nonzero(codes == ord("\n"))))
+        count = decimals.parse(codes, ord(self._delimiter or "\0"), ord(point), slots, decimals.powers_of_ten(), data)
+        return data if count >= 0 and point != self._delimiter else None
 
     def _filled(self, lines: list[str], first: int) -> Iterator[tuple[int, str]]:
         for index, line in enumerate(lines, first):

@@ -3,7 +3,7 @@
 import codecs
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
@@ -19,6 +19,8 @@ from . import cells
 MAX_FILE_BYTES = 4 << 30
 # A row of a matrix with twenty thousand complex numbers.
 LONGEST_LINE = 1 << 20
+# Above this size, a compiled parser repays its loading.
+BULK_BYTES = 32 << 20
 
 _CHARACTERS_AT_ONCE = 1 << 19
 _MARKS = (
@@ -48,7 +50,7 @@ def opened(path: Path) -> Iterator["Text"]:
 class Text:
     """A file's lines, read once from the top. `number` is that of the last line taken."""
 
-    def __init__(self, chunks: Iterator[list[str]], size: int) -> None:
+    def __init__(self, chunks: Iterator[str], size: int) -> None:
         self._chunks, self._size = chunks, size
         self._lines: list[str] = []
         self._at = self.number = 0
@@ -56,7 +58,7 @@ class Text:
     def ahead(self, count: int) -> list[str]:
         """The next lines, or as many as there are, without taking them."""
         while len(self._lines) - self._at < count and (chunk := next(self._chunks, None)) is not None:
-            self._lines, self._at = self._lines[self._at :] + chunk, 0
+            self._lines, self._at = self._lines[self._at :] + _lines(chunk), 0
         return self._lines[self._at : self._at + count]
 
     def line(self, what: str) -> str:
@@ -113,19 +115,18 @@ class Text:
             left -= len(parts[-1])
         return np.concatenate(parts).reshape(*shape, -1)
 
-    def columns(self, parser: cells.Parser, until: Callable[[str], bool] | None = None) -> list[FloatArray]:
-        """The rows up to the end, or to a line that `until` knows, column by column."""
-        parts: list[list[FloatArray]] = [[] for _ in parser.used]
-        while count := self._buffered():
-            stop = (
-                next((i for i, line in enumerate(self.ahead(count)) if until(line)), count)
-                if until
-                else count
-            )
-            for part, values in zip(parts, self._parsed(parser, self._take(stop)).T, strict=True):
+    def columns(self, parser: cells.Parser) -> list[FloatArray]:
+        """The rows up to the end, column by column."""
+        parts = [[values.copy()] for values in self._parsed(parser, self._take(self._buffered())).T]
+        for chunk in self._chunks:
+            if (data := parser.in_bulk(chunk) if self._size > BULK_BYTES else None) is not None:
+                self.number += data.shape[1]
+            else:
+                lines = _lines(chunk)
+                self.number += len(lines)
+                data = self._parsed(parser, lines).T
+            for part, values in zip(parts, data, strict=True):
                 part.append(values.copy())
-            if stop < count:
-                break
         if not sum(map(len, parts[0])):
             raise TdnfError(f"it holds no rows of numbers after line {self.number}")
         return [np.concatenate(parts.pop(0)) for _ in parser.used]
@@ -154,15 +155,19 @@ class _Unended(str):
     """A last line that no line end follows."""
 
 
-def _chunks(file: TextIO) -> Iterator[list[str]]:
+def _chunks(file: TextIO) -> Iterator[str]:
     while text := file.read(_CHARACTERS_AT_ONCE):
         rest = file.readline(LONGEST_LINE)
         if len(rest) == LONGEST_LINE:
             raise TdnfError(f"it has a line longer than the limit of {LONGEST_LINE} characters")
-        lines = (text + rest).split("\n")
-        if last := lines.pop():
-            lines.append(_Unended(last))
-        yield lines
+        yield text + rest
+
+
+def _lines(chunk: str) -> list[str]:
+    lines = chunk.split("\n")
+    if last := lines.pop():
+        lines.append(_Unended(last))
+    return lines
 
 
 def _stops_in_a_number(lines: list[str]) -> bool:
