@@ -104,7 +104,9 @@ class Parser:
         slots[self.used] = range(len(self.used))
         codes, point = np.frombuffer(text.encode(), np.uint8), "," if "," in self._marks else "."
         data = np.empty((len(self.used), np.count_nonzero(codes == ord("\n"))))
-        count = decimals.parse(codes, ord(self._delimiter or "\0"), ord(point), slots, decimals.powers_of_ten(), data)
+        count = decimals.parse(
+            codes, ord(self._delimiter or "\0"), ord(point), slots, decimals.powers_of_ten(), data
+        )
         return data if count >= 0 and point != self._delimiter else None
 
     def _filled(self, lines: list[str], first: int) -> Iterator[tuple[int, str]]:

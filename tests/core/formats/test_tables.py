@@ -1,4 +1,5 @@
 import re
+import sys
 
 import numpy as np
 import pytest
@@ -6,6 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tdnf
+from tdnf.formats import cells, text
+from tdnf.model import progress
 
 X, Y, TIME = np.meshgrid([-7.5, 0, 7.5, 15], [0, 10.25], [0, 0.25, 0.5], indexing="ij")
 TIME = TIME + X / 100
@@ -91,10 +94,39 @@ def test_what_is_broken_or_ambiguous_is_named(tmp_path, content, options, cause)
 
 @settings(max_examples=300)
 @given(st.integers(0, len(CLEAN)), st.integers(0, 40), st.text('0123456789,;.-e"[] \t\n#x', max_size=4))
-def test_a_mangled_table_gives_a_scan_or_an_error(tmp_path_factory, start, length, text):
+def test_a_mangled_table_gives_a_scan_or_an_error(tmp_path_factory, start, length, insert):
     try:
-        scan = read(tmp_path_factory.getbasetemp(), CLEAN[:start] + text + CLEAN[start + length :])
+        scan = read(tmp_path_factory.getbasetemp(), CLEAN[:start] + insert + CLEAN[start + length :])
     except tdnf.TdnfError as error:
         assert "scan.csv: " in str(error)
     else:
         assert np.isfinite(scan.channels["ex"]).all()
+
+
+@pytest.mark.parametrize("form", ["{:.6e},{!r}", "{:.17e} \t {:.3f}", "{:.9E};{:.5f};", "{:.6e},{:.18e}"])
+def test_the_compiled_parser_gives_python_s_own_values(tmp_path, monkeypatch, form):
+    random = np.random.default_rng(0)
+    pairs = np.c_[random.normal(size=400) * 10.0 ** random.integers(-200, 200, 400), random.normal(size=400)]
+    lines = [form.format(*pair) for pair in pairs.tolist()]
+    exact = np.array([re.split(r"[\s,;]+", line.strip(";")) for line in lines], float)
+    content = "\n".join(lines).replace(".", "," if ";" in form else ".") + "\n"
+    monkeypatch.setattr(text, "BULK_BYTES", 0)
+    monkeypatch.setattr(text, "_CHARACTERS_AT_ONCE", 2000)
+
+    def columns(content):
+        (tmp_path / "a.csv").write_text(content)
+        with text.opened(tmp_path / "a.csv") as file:
+            return np.stack(file.columns(cells.Parser(cells.delimiter_of(file.peek()), 2)), axis=1)
+
+    assert np.array_equal(columns(content), exact)
+    for fault in ("1e", "--1", "1e999", "1.2.3"):
+        with pytest.raises(tdnf.TdnfError, match="line 401 has"):
+            columns(content + fault + re.search(r"[ ,;]+(?!.*[eE].*;)|;", lines[0])[0] + "1\n")
+
+
+def test_a_long_read_shows_its_progress(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(text, "_CHARACTERS_AT_ONCE", 100)
+    monkeypatch.setattr(progress, "_DELAY", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert_right(read(tmp_path, CLEAN))
+    assert "reading scan.csv" in capsys.readouterr().err
