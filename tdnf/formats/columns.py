@@ -7,6 +7,7 @@ from ..model.errors import TdnfError
 from ..numerics.arrays import Array, ComplexArray, FloatArray, IntArray
 from . import quantities
 from .headings import CHANNELS
+from .options import check_frequencies
 from .table import Column, Table
 
 _PARTS = ("", "_re", "_im", "_mag", "_phase")
@@ -106,6 +107,5 @@ def near_levels(values: FloatArray, gap: float, relative: bool = False) -> tuple
 
 def frequencies(column: Column) -> tuple[FloatArray, IntArray]:
     found, index = near_levels(column.values, sweeps.SAME / 1000, relative=True)
-    if found[0] <= 0:
-        raise TdnfError(f"it has the frequency {found[0]:g}, and frequencies must be positive")
-    return found * quantities.scale(column.unit, "frequency"), index
+    check_frequencies(found := found * quantities.scale(column.unit, "frequency"))
+    return found, index

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.errors import TdnfError, warn
@@ -201,7 +202,11 @@ def _reading(name: FileName, folders: bool = False) -> Iterator[Path]:
             with path.open("rb") as file:
                 if not file.read(1):
                     raise TdnfError("the file is empty")
-        yield path
+        try:
+            with np.errstate(over="raise"):
+                yield path
+        except (FloatingPointError, OverflowError):
+            raise TdnfError("it holds numbers beyond any real size") from None
 
 
 def _path(path: Any) -> Path:

@@ -97,11 +97,17 @@ def check_last_line(lines: Sequence[FloatArray]) -> None:
         if len(line) > 16 and line[0] == line[3]:
             runs = np.diff(np.flatnonzero(line[1:] != line[:-1]), prepend=-1, append=len(line) - 1)
             others = [other for other in lines if other is not line and np.ptp(other[: runs[0]])]
-            if len(runs) > 3 and (runs[:-1] == runs[0]).all() and runs[-1] < runs[0] and others:
+            ragged = len(runs) > 3 and (runs[:-1] == runs[0]).all() and runs[-1] < runs[0] and others
+            # A position that is taken again at the end, to check for drift, is no part of a line.
+            if ragged and _visits(lines, -1) <= min(_visits(lines, 0), _visits(lines, runs[0])):
                 raise TdnfError(
                     f"its last line of positions has {runs[-1]} rows where the others have {runs[0]}; "
                     "the file is cut short"
                 )
+
+
+def _visits(lines: Sequence[FloatArray], row: int) -> int:
+    return int(np.all([line == line[row] for line in lines], axis=0).sum())
 
 
 def _repeated(found: FloatArray, index: int) -> bool:

@@ -95,7 +95,7 @@ class Options:
                 raise TdnfError(f"{error}{', or take one with --block' * (len(chosen) > 1)}") from None
         else:
             held = np.array([freqs[i] for i in chosen])
-        checks.positive(held.min(), "a frequency")
+        check_frequencies(held)
         order = np.argsort(held)
         for freq in held[order][1:][np.diff(held[order]) <= sweeps.SAME * held[order][1:] / 1000]:
             raise TdnfError(
@@ -111,6 +111,11 @@ class Options:
             raise TdnfError(f"a speed of {speed:g} m/s is faster than light")
         usual = AIR_DENSITY * speed if acoustic else VACUUM_IMPEDANCE * speed / SPEED_OF_LIGHT
         return Medium(speed, usual if self.impedance is None else self.impedance)
+
+
+def check_frequencies(freqs: FloatArray) -> None:
+    for freq in freqs[(freqs < 1e-6) | (freqs > 1e20)]:
+        raise TdnfError(f"it has the frequency {freq:g}, and frequencies must be positive and of a real size")
 
 
 #: Those that suit every scan, and every far field.

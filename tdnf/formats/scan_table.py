@@ -201,7 +201,7 @@ def _facing(positions: FloatArray, options: Options, solver: bool) -> tuple[str 
         return "+z", []
     if abs(level) <= extent[axis]:
         raise TdnfError(
-            f"it is the plane {name} = 0; say which side faces away from the antenna, with --facing +{name} or -{name}"
+            f"it is the plane {name} = 0; say which side faces away from the antenna, with --facing=+{name} or -{name}"
         )
     facing = f"{'+' if level > 0 else '-'}{name}"
     return facing, [

@@ -60,16 +60,36 @@ class Mesh:
         """The same, for any values (A, B, C) toward the directions (D, 3)."""
         return self._among(self._padded(values), unit)
 
+    def resolves(self, index: int, axis: int, tolerance: float) -> bool:
+        """Whether most of the cells along a coordinate that hold some field are within the tolerance.
+
+        Where many are not, an alias may look smooth in the others, so none can be trusted.
+        """
+        lines = [self.table.first, self.table.second]
+        lines[axis] = (lines[axis][1:] + lines[axis][:-1]) / 2
+        first, second = (line[:: 1 + len(line) // 48] for line in lines)
+        frames = tabulation.frames(self.table.chart, first, second).reshape(3, -1, 3)
+        field, error = self.toward(index, frames[:, np.isfinite(frames[0, :, 0])])
+        counted = np.isfinite(error) & (np.linalg.norm(field, axis=1) > 3 * tolerance)
+        return bool(2 * (error[counted] > tolerance).sum() <= counted.sum())
+
+    def on_line(self, axis: int, unit: FloatArray) -> BoolArray:
+        line, place = self._lines[axis], self._coordinates(unit)[axis]
+        return abs(line[np.searchsorted((line[1:] + line[:-1]) / 2, place)] - place) <= _NEAR
+
     def _padded(self, values: Array) -> ComplexArray:
         columns = np.where(self._turned[:, None], self._opposite[self._columns], self._columns)
         return np.ascontiguousarray(values[self._rows[:, None], columns], np.complex128)
 
     def _among(self, padded: ComplexArray, unit: FloatArray) -> tuple[ComplexArray, FloatArray]:
+        return lagrange.interpolate(padded, self._lines, self._cells, *self._coordinates(unit), _NEAR)
+
+    def _coordinates(self, unit: FloatArray) -> tuple[FloatArray, FloatArray]:
         first, second = tabulation.coordinates(self.table.chart, unit)
         if self._start is not None:
             second = np.where(np.sin(first) < _NEAR, self.table.second[0], second)
             second = self._start + (second - self._start) % (2 * np.pi)
-        return lagrange.interpolate(padded, self._lines, self._cells, first, second, _NEAR)
+        return first, second
 
     def _through_the_poles(self, theta: FloatArray, phi: FloatArray) -> FloatArray:
         """Carry each line of φ on along its opposite, if all have one."""

@@ -109,6 +109,8 @@ class ListedField(Radiator):
         self.cuts = not all(self._mesh.continuous)
         self._sizes = np.linalg.norm(np.nan_to_num(self._mesh.table.values), axis=-1)
         self._peaks = self._sizes.max(axis=(1, 2))
+        #: For each frequency asked so far, the coordinates along which it is undersampled.
+        self._coarse: dict[int, list[int]] = {}
         front, back = (self._covers(side) for side in (1, -1))
         self._sides = [side for side, covered in ((1, front), (-1, back)) if covered]
         self._whole = front and (back or self._grounded)
@@ -192,7 +194,12 @@ class ListedField(Radiator):
         valid = np.empty(field.shape[:2], bool)
         for row, index in enumerate(sweeps.nearest(self.frequencies, freqs)):
             field[row], error = self._mesh.toward(index, frames)
-            valid[row] = error <= _VALID * self._peaks[index]
+            tolerance = _VALID * self._peaks[index]
+            if index not in self._coarse:
+                self._coarse[index] = [axis for axis in (0, 1) if not self._mesh.resolves(index, axis, tolerance)]
+            valid[row] = error <= tolerance
+            for axis in self._coarse[index]:
+                valid[row] &= self._mesh.on_line(axis, frames[0])
         return field, valid | (self._grounded & (frames[0, :, 2] < -1e-6))
 
     def _pattern(

@@ -54,7 +54,7 @@ def angles(chart: str, first: FloatArray, second: FloatArray) -> tuple[FloatArra
     reach = np.hypot(first, second)
     if chart == "sines":
         reach = np.where(reach <= 1 + 1e-9, np.arcsin(np.minimum(reach, 1)), np.nan)
-    return reach, np.arctan2(second, first)
+    return reach, np.where(reach < 1e-9, 0.0, np.arctan2(second, first))
 
 
 def frames(chart: str, first: FloatArray, second: FloatArray) -> FloatArray:

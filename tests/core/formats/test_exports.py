@@ -105,8 +105,8 @@ def test_a_record_off_centre_becomes_a_source_once_it_has_a_length_unit(
 
 @pytest.mark.filterwarnings("ignore:.*not vacuum")
 def test_a_response_per_unit_source_takes_the_source_s_unit(record, tmp_path):
-    tdnf.save(record.per_unit(), tmp_path / "a.csv", freq=0.8e9, theta=1, phi=2, length_unit=LENGTH)
-    exact = record.with_length_unit(LENGTH).per_unit().pattern(0.8e9, 1, 2).field
+    tdnf.save(record.per_unit_excitation(), tmp_path / "a.csv", freq=0.8e9, theta=1, phi=2, length_unit=LENGTH)
+    exact = record.with_length_unit(LENGTH).per_unit_excitation().pattern(0.8e9, 1, 2).field
     assert pairs(numbers(tmp_path / "a.csv", 7)[:, 3:]) == pytest.approx(exact[0, 0])
 
 
@@ -142,11 +142,11 @@ def test_sound_goes_to_a_table_and_back(tmp_path):
         sound,
         tmp_path / "a.csv",
         freq=0.5,
-        theta=np.radians(np.arange(0, 31, 3)),
+        theta=np.radians(np.arange(0, 9, 1.5)),
         phi=np.arange(12) * np.pi / 6,
     )
-    back = tdnf.load(tmp_path / "a.csv", speed=1).pattern(0.5, 0.2, 1).field
-    assert back == pytest.approx(sound.pattern(0.5, 0.2, 1).field, rel=1e-3)
+    back = tdnf.load(tmp_path / "a.csv", speed=1).pattern(0.5, 0.1, 1).field
+    assert back == pytest.approx(sound.pattern(0.5, 0.1, 1).field, rel=1e-3)
     with pytest.raises(tdnf.TdnfError, match="write sound as"):
         tdnf.save(sound, tmp_path / "a.ffe")
 

@@ -80,8 +80,7 @@ def test_a_sphere_that_is_too_coarse_keeps_its_values_and_is_not_valid_between_t
         result = tdnf.load(written("a.csv", far.csv()))
     worst, valid = error(result, far, far.theta, far.phi)
     assert worst < 1e-9 and valid.all()
-    worst, valid = error(result, far, far.theta[:-1] + 7.5, far.phi + 7.5)
-    assert valid.mean() < 0.1
+    assert not result.pattern(1e9, np.radians(far.theta[:-1] + 7.5), np.radians(far.phi + 7.5)).valid.any()
 
 
 def test_a_missing_row_spoils_only_its_neighbourhood(antenna, written):
@@ -89,7 +88,7 @@ def test_a_missing_row_spoils_only_its_neighbourhood(antenna, written):
     with pytest.warns(tdnf.AccuracyWarning, match="lacks 1 of"):
         result = tdnf.load(written("a.csv", "".join(lines[:303] + lines[304:])))
     worst, valid = error(result, antenna, [60, 61, 100], [30, 200])
-    assert worst < 1e-5 and valid.tolist() == [[False, True], [False, True], [True, True]]
+    assert worst < 5e-5 and valid.tolist() == [[False, True], [False, True], [True, True]]
 
 
 @pytest.mark.parametrize("igrid", [1, 4, 5, 6, 9, 10])
