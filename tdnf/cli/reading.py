@@ -49,7 +49,11 @@ def add_options(command: argparse.ArgumentParser) -> None:
     )
     add("--length-unit", metavar="UNIT", help="of the positions, such as mm")
     add("--distance", metavar="D", type=quantity("length"), help="the plane's z, or the radius")
-    add("--facing", choices=FACINGS, help="the side of a plane that faces away from the antenna, as in --facing=-x")
+    add(
+        "--facing",
+        choices=FACINGS,
+        help="the side of a plane that faces away from the antenna, as in --facing=-x",
+    )
     add("--conjugate", action="store_true", help="the phases follow exp(-iωt)")
     add("--speed", metavar="M_PER_S", type=quantity("speed"), help="of the waves; sound needs it")
     add("--impedance", metavar="Z", type=quantity("impedance"), help="of the medium, for power")

@@ -2,10 +2,8 @@
 
 import math
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import h5py
@@ -15,7 +13,7 @@ from ..model import checks
 from ..model.errors import TdnfError
 from ..numerics import harmonics
 from ..numerics.arrays import Array
-from . import grids, headings
+from . import damage, grids, headings
 from .hdf5 import nodes
 from .options import Options
 from .table import Column, Table
@@ -23,25 +21,10 @@ from .table import Column, Table
 Variables = dict[str, Array]
 
 
-@contextmanager
-def _damage(kind: str) -> Iterator[None]:
-    """The libraries that read these files raise errors of every kind on a damaged one."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except TdnfError:
-        raise
-    except Exception as error:
-        raise TdnfError(
-            f"this {kind} file is damaged or cut short: {' '.join(str(error).split()):.100}"
-        ) from error
-
-
 def read_matlab(path: Path) -> Variables:
     from scipy import io
 
-    with _damage("MATLAB"):
+    with damage.named("MATLAB"):
         if h5py.is_hdf5(path):
             with h5py.File(path, "r") as file:
                 return dict(_of_hdf5(file, ""))
@@ -70,7 +53,7 @@ def _of_hdf5(group: h5py.Group, prefix: str) -> Iterator[tuple[str, Array]]:
 
 
 def read_numpy(path: Path) -> Variables:
-    with _damage("NumPy"):
+    with damage.named("NumPy"):
         if not zipfile.is_zipfile(path):
             return dict(_of_records("array", np.array(np.load(path, mmap_mode="r", allow_pickle=False))))
         found: Variables = {}

@@ -19,6 +19,7 @@ COMMENTS = ("#", "%", "!", "//", "```")
 
 # Fortran writes D for E, and drops the letter before an exponent of three digits.
 _NUMBER = re.compile(r"([-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+))(?:[eEdD]([-+−]?\d+)|(?<=[.,\d]{5})([-+]\d{3}))?")
+_NULL_DB = -10_000.0
 _PLAIN = str.maketrans(",−", ".-")
 _WORDS = re.compile(r'"[^"]*"|[^\s\[("]+(?:\s?\([^()]*\))?(?:\s*\[[^\[\]]*\]|\s*\([^()]*\))?|\S+')
 _TOUCHING = re.compile(r"(?<=[eEdD][-+]\d\d)(?=-\d?\.\d)")
@@ -43,7 +44,7 @@ def complex_numbers(line: str) -> list[complex] | None:
     """Those of a line of numbers such as 1-2i or (1.5+2j)."""
     words = re.split(r"[\s,;]+", re.sub(r"(?<=\d) ([-+]) (?=[\d.])", r"\1", line.strip(FILLER)))
     try:
-        values = [complex(word.strip('"').replace("+-", "-").replace("i", "j")) for word in words]
+        values = [complex(word.strip('"').lower().replace("+-", "-").replace("i", "j")) for word in words]
     except ValueError:
         return None
     return values if np.isfinite(values).all() else None
@@ -80,10 +81,13 @@ class Parser:
         width: int,
         used: Sequence[int] | None = None,
         comments: tuple[str, ...] = COMMENTS,
+        decibels: Sequence[int] = (),
     ) -> None:
+        """The columns of `decibels` may hold minus infinity, for a null."""
         self._delimiter, self._width, self._comments = delimiter, width, comments
         self.used = list(range(width) if used is None else used)
         self._marks: set[str] = set()
+        self._floors = np.where(np.isin(self.used, decibels), _NULL_DB, -np.inf)
 
     def parse(self, lines: list[str], first: int) -> FloatArray:
         """(rows, used columns), from lines of which the first has that number."""
@@ -126,6 +130,7 @@ class Parser:
         if not some and data.shape[1] != self._width:
             return None
         data = data if data.shape[1] == len(self.used) else data[:, self.used]
+        data = np.maximum(data, self._floors, out=data)
         return data if np.isfinite(data).all() else None
 
     def _tidied(self, lines: list[str]) -> FloatArray | None:
@@ -154,8 +159,8 @@ class Parser:
                 f"line {index} has {len(row)} values where there are {self._width} columns{cause}"
             )
         values = []
-        for cell in (row[i] for i in self.used):
-            if (value := number(cell)) is None:
+        for cell, floor in zip((row[i] for i in self.used), self._floors, strict=True):
+            if (value := _NULL_DB if floor == _NULL_DB and cell.lower() == "-inf" else number(cell)) is None:
                 found = f"{cell!r:.40}" if cell else "an empty cell"
                 raise TdnfError(f"line {index} has {found} where a number should be")
             values.append(value)

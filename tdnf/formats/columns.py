@@ -15,6 +15,8 @@ _PARTS = ("", "_re", "_im", "_mag", "_phase")
 
 def channels_of(table: Table) -> list[str]:
     found = [name for name in CHANNELS if any(name + part in table for part in _PARTS)]
+    if len(found) > 1 and "e" in found and "polarisationx" not in table:  # the total, beside its components
+        found.remove("e")
     if not found:
         unnamed = any(name.startswith("_") for name in table)
         raise TdnfError(

@@ -103,7 +103,7 @@ def _block(text: Text) -> _Block:
 
 
 def _near_field(blocks: list[_Block], freqs: FloatArray, options: Options, notes: Sequence[str]) -> Scan:
-    options.only("a Feko near field", *OF_SCANS[1:], "block")
+    options.only("a Feko near field", *OF_SCANS, "block")
     system = blocks[0].keys.get("coordinatesystem", "cartesian").lower()
     result = blocks[0].keys.get("resulttype", "electric field values").lower()
     if system not in _SYSTEMS or "electric field" not in result or len(blocks[0].names) != 9:

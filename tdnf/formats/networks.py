@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from ..model import checks
 from ..model.errors import TdnfError
 from ..numerics.arrays import ComplexArray, FloatArray
-from . import cells
+from . import cells, damage
 from .text import opened
 
 _TOUCHSTONE = re.compile(r"\.(s(\d+)p|ts)", re.I)
@@ -33,14 +32,8 @@ def read(path: Path) -> tuple[FloatArray, dict[str, ComplexArray]]:
     if any(int(count[:9]) > _MOST_PORTS for count in counts):
         raise TdnfError(f"it has more than the limit of {_MOST_PORTS} ports")
     citi = any(line.startswith("CITIFILE") for line in lines[:20])
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            freqs, parameters = _citi(lines) if citi else _touchstone(lines, path.name)
-    except TdnfError:
-        raise
-    except Exception as error:  # scikit-rf raises errors of every kind on a damaged file
-        raise TdnfError(f"it is damaged or cut short: {' '.join(str(error).split()):.100}") from error
+    with damage.named("CITI" if citi else "Touchstone"):
+        freqs, parameters = _citi(lines) if citi else _touchstone(lines, path.name)
     freqs = checks.axis(freqs, "its frequencies")
     order = np.argsort(freqs)
     return freqs[order], {name: checks.complexes(values, name)[order] for name, values in parameters.items()}

@@ -21,7 +21,7 @@ def recognises(head: list[str]) -> bool:
 
 
 def read(text: Text, options: Options) -> Scan | Radiator:
-    options.only("a .pnf file", *OF_SCANS[1:], "columns")
+    options.only("a .pnf file", *OF_SCANS, "columns")
     channel = (headings.known("".join(options.headings or ["ey"])) or ("",))[0]
     if channel not in ("ex", "ey"):
         raise TdnfError("a .pnf file holds one channel, so --columns must be ex or ey")

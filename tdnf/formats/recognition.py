@@ -12,6 +12,7 @@ from . import (
     arrays,
     cells,
     cst,
+    damage,
     far_table,
     feko,
     folders,
@@ -93,14 +94,9 @@ def _of_table(table: Table, notes: list[str], options: Options, scans: bool) -> 
 
 
 def _of_hdf5(path: Path, options: Options) -> Radiator | Scan:
-    try:
-        with h5py.File(path, "r") as file:
-            if openems.recognises(file):
-                return openems.read(file, options)
-    except TdnfError:
-        raise
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
-        raise TdnfError(f"the file is damaged or cut short: {' '.join(str(error).split())}") from error
+    with damage.named("HDF5"), h5py.File(path, "r") as file:
+        if openems.recognises(file):
+            return openems.read(file, options)
     content = hdf5.read(path)
     options.only("a file that says all about itself", *["conjugate"] * isinstance(content, Scan))
     return scan_table.finished(content, options) if isinstance(content, Scan) else content

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..expansions.tabulated.tabulation import Tabulation
 from ..model import checks, sweeps
+from ..model.combination import Combination
 from ..model.errors import TdnfError, warn
 from ..model.medium import SPEED_OF_LIGHT, Medium
 from ..model.progress import progress
@@ -180,6 +181,11 @@ class Sampled:
 
 def _far_field_unit(antenna: Radiator, units: NaturalUnits) -> float:
     """A natural unit of the far field, in SI: that of a spectrum, or of a response to a unit source."""
+    if isinstance(antenna, Combination):
+        sizes = [_far_field_unit(term, units) for _, term in antenna.terms]
+        if not np.allclose(sizes, sizes[0], atol=0):
+            raise TdnfError("the terms of this sum have different units, so it cannot be put in SI")
+        return sizes[0]
     volts = units.electric_field * units.length
     if (reference := getattr(antenna, "reference", None)) is not None:
         peak = abs(reference.values).argmax()

@@ -14,6 +14,7 @@ _SIGNS = re.compile(
     r'"?(Record Length|x-axis|X[,;\t]CH\d|LECROY|Model[,;\t]|Second[,;\t]Volt|Time[,;\t]Ampl)', re.I
 )
 _LONGEST_HEADER = 20_000
+_TIMELESS = "it has no column of time; give the samples' times, as in --grid time=0:99.9ns:0.1ns"
 
 
 def recognises(head: list[str]) -> bool:
@@ -26,11 +27,10 @@ def recognises(head: list[str]) -> bool:
 
 def read(text: Text, timed: bool = True) -> tuple[FloatArray | None, dict[str, FloatArray]]:
     """The times, and each channel's volts by its name. Without `timed`, the times may be lacking."""
-    first = _cells(text.peek())
-    if len(first) == 5 and first[0].lower() == "record length" and _numeric(first[3:]):
-        return _beside_its_header(text, first)
     header: list[list[str]] = []
     while (line := text.peek()) and not _numeric(_cells(line)) and len(header) < _LONGEST_HEADER:
+        if len(row := _cells(line)) == 5 and row[0].lower() == "record length" and _numeric(row[3:]):
+            return _beside_its_header(text, row)
         header.append(_cells(text.line("its samples")))
     if not line:
         raise TdnfError("it holds no rows of numbers")
@@ -42,13 +42,17 @@ def read(text: Text, timed: bool = True) -> tuple[FloatArray | None, dict[str, F
     units = [headings.split(name)[1] for name in names]
     if len(rows) == 2 and rows[0] is names:
         units = [unit.strip("()[]") for unit in rows[1]]
-    if "Increment" in names and len(rows) == 2:
+    if "increment" in map(str.lower, names) and len(rows) == 2:
         start, step = (_setting(rows, label) for label in ("Start", "Increment"))
         time = start + step * data[0]
+    elif not units[0] and width > 1 and (np.diff(data[0]) == 1).all():  # the samples' numbers
+        if timed:
+            raise TdnfError(_TIMELESS)
+        return None, {str(i): values for i, values in enumerate(data[1:], 1)}
     elif header or (width > 1 and _rises_evenly(data[0])):
         time = data[0] * quantities.scale(units[0], "time")
     elif timed:
-        raise TdnfError("it has no column of time; give the samples' times, as in --grid time=0:99.9ns:0.1ns")
+        raise TdnfError(_TIMELESS)
     else:
         return None, {str(i + 1): values for i, values in enumerate(data)}
     if width < 2 or not _rises_evenly(time):
@@ -84,8 +88,8 @@ def _numeric(row: list[str]) -> bool:
 
 
 def _setting(rows: list[list[str]], label: str) -> float:
-    pairs = dict(zip(*rows, strict=False))
-    if (value := cells.number(pairs.get(label, ""))) is None or abs(value) > 1e9:
+    pairs = dict(zip(map(str.lower, rows[0]), rows[1], strict=False))
+    if (value := cells.number(pairs.get(label.lower(), ""))) is None or abs(value) > 1e9:
         raise TdnfError(f"its header gives no number for {label}")
     return value
 

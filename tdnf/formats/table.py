@@ -47,7 +47,8 @@ def read_table(text: Text, name_of: Namer = headings.known, columns: Sequence[st
     if columns is not None and not own and width >= 4 * len(named) and not width % len(named):
         repeats = width // len(named)
     every = [i + len(named) * repeat for repeat in range(repeats) for i in used]
-    data = text.columns(cells.Parser(delimiter, len(named) * repeats, every))
+    decibels = [i for i in every if named[i % len(named)][1].lower().startswith("db")]
+    data = text.columns(cells.Parser(delimiter, len(named) * repeats, every, decibels=decibels))
     if repeats > 1:
         data = [np.stack(data[i :: len(used)], axis=1).ravel() for i in range(len(used))]
     return {named[i][0]: Column(named[i][1], values) for i, values in zip(used, data, strict=True)}

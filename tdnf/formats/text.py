@@ -160,7 +160,7 @@ def _chunks(file: TextIO) -> Iterator[str]:
         rest = file.readline(LONGEST_LINE)
         if len(rest) == LONGEST_LINE:
             raise TdnfError(f"it has a line longer than the limit of {LONGEST_LINE} characters")
-        yield text + rest
+        yield (text + rest).replace("\xa0", " ")
 
 
 def _lines(chunk: str) -> list[str]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import signal, sparse
+from scipy import sparse
 
 from ...model import checks
 from ...model.errors import decibels
@@ -65,7 +65,10 @@ def finer_ring(table: Tabulation) -> Tabulation:
     count = len(table.second) * 2 * -(-FINE_RING // (2 * len(table.second)))
     checks.fits((len(table.freqs), len(table.first), count, 3), 16, "a far field")
     phi = table.second[0] + _TURN * np.arange(count) / count
-    return replace(table, second=phi, values=signal.resample(table.values, count, axis=2))
+    degrees = np.arange(-(len(table.second) // 2), len(table.second) // 2 + 1)
+    shares = np.where(2 * abs(degrees) == len(table.second), 0.5, 1) / len(table.second)
+    spread = np.exp(1j * np.outer(phi, degrees)) * shares @ np.exp(-1j * np.outer(degrees, table.second))
+    return replace(table, second=phi, values=spread @ table.values)
 
 
 def _gap(line: FloatArray) -> float:

@@ -196,7 +196,9 @@ class ListedField(Radiator):
             field[row], error = self._mesh.toward(index, frames)
             tolerance = _VALID * self._peaks[index]
             if index not in self._coarse:
-                self._coarse[index] = [axis for axis in (0, 1) if not self._mesh.resolves(index, axis, tolerance)]
+                self._coarse[index] = [
+                    axis for axis in (0, 1) if not self._mesh.resolves(index, axis, tolerance)
+                ]
             valid[row] = error <= tolerance
             for axis in self._coarse[index]:
                 valid[row] &= self._mesh.on_line(axis, frames[0])

@@ -93,14 +93,17 @@ def far_files(antenna):
     files["polar.grd"] = header + rows(co * grasp, cross * grasp), {}
 
     header = (
-        "##File Type: Far field\n##File Format: 8\n** A comment\n\n#Frequency: 1.0E+009\n#Coordinate System: Spherical\n"
+        "##File Type: Far field\n##File Format: 8\n** A comment\n\n#Frequency: 1.0E+009\n"
+        "#Coordinate System: Spherical\n"
         "#No. of Theta Samples: 13\n#No. of Phi Samples: 25\n#Result Type: Gain\n#No. of Header Lines: 1\n"
         '# "Theta" "Phi" "Re(Etheta)" "Im(Etheta)" "Re(Ephi)" "Im(Ephi)" "Gain(Theta)""Gain(Phi)""Gain(Total)"\n'
     )
     files["feko.ffe"] = header + rows(theta, phi[:, None], et.T, ep.T, 0, 0, gain.T), {}
     header = (
-        "// CST Farfield Source File\n\n// Version:\n3.0\n// Data Type\nFarfield\n// #Frequencies\n1\n// Position\n0 0 0\n"
-        f"// zAxis\n0 0 1\n// xAxis\n1 0 0\n// Power, Frequency\n{power}\n-1\n-1\n1e9\n\n// >> Total\n25 13\n// >> Phi\n"
+        "// CST Farfield Source File\n\n// Version:\n3.0\n// Data Type\nFarfield\n// #Frequencies\n1\n"
+        "// Position\n0 0 0\n"
+        f"// zAxis\n0 0 1\n// xAxis\n1 0 0\n// Power, Frequency\n{power}\n-1\n-1\n1e9\n\n"
+        "// >> Total\n25 13\n// >> Phi\n"
     )
     files["cst.ffs"] = header + rows(phi[:, None], theta, et.T, ep.T), {}
     files["hfss.ffd"] = "0 180 13\n0 360 25\nFrequencies 1\nFrequency 1e9\n" + rows(et, ep), {}
@@ -131,7 +134,8 @@ def far_files(antenna):
 
     report = (
         "Far-field amplitude, Eprincipal: Linear, Tau = 0.000  deg\nNSI2000 V4.13.45\nFar-field display setup\n"
-        "   Azimuth (deg)\n     Span = 360.000  deg, #pts = 25\n   Elevation (deg)\n     Span = 180.000  deg, #pts = 13\n"
+        "   Azimuth (deg)\n     Span = 360.000  deg, #pts = 25\n"
+        "   Elevation (deg)\n     Span = 180.000  deg, #pts = 13\n"
         "   Coordinate system: Az/El; Polarization: L2 Az/El, Auto Tau: Off\nSelected beam(s) 1 of 35\n"
         "1       1.0000000  GHz  Phi axis\nMeasured data:\n     Span = 240.000  deg, #pts = 129\n"
     )

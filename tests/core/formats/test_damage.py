@@ -25,7 +25,10 @@ WORDS = [
     b'"',
 ]
 TOUCHSTONE = b"! VNA\n# GHz S RI R 50\n1 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8\n2 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8\n"
-CITI = b"CITIFILE A.01.01\nVAR Freq MAG 2\nDATA S[2,1] RI\nSEG_LIST_BEGIN\nSEG 1e9 2e9 2\nSEG_LIST_END\nBEGIN\n0.3,0.4\n0.3,0.4\nEND\n"
+CITI = (
+    b"CITIFILE A.01.01\nVAR Freq MAG 2\nDATA S[2,1] RI\nSEG_LIST_BEGIN\nSEG 1e9 2e9 2\nSEG_LIST_END\n"
+    b"BEGIN\n0.3,0.4\n0.3,0.4\nEND\n"
+)
 RIGOL = b"X,CH1,Start,Increment,\nSequence,Volt,-3e-07,5e-10\n0,3.2,\n1,3.1,\n2,3.0,\n"
 
 

@@ -105,7 +105,9 @@ def test_a_record_off_centre_becomes_a_source_once_it_has_a_length_unit(
 
 @pytest.mark.filterwarnings("ignore:.*not vacuum")
 def test_a_response_per_unit_source_takes_the_source_s_unit(record, tmp_path):
-    tdnf.save(record.per_unit_excitation(), tmp_path / "a.csv", freq=0.8e9, theta=1, phi=2, length_unit=LENGTH)
+    tdnf.save(
+        record.per_unit_excitation(), tmp_path / "a.csv", freq=0.8e9, theta=1, phi=2, length_unit=LENGTH
+    )
     exact = record.with_length_unit(LENGTH).per_unit_excitation().pattern(0.8e9, 1, 2).field
     assert pairs(numbers(tmp_path / "a.csv", 7)[:, 3:]) == pytest.approx(exact[0, 0])
 

@@ -18,7 +18,7 @@ def error(result, antenna, theta=THETA, phi=PHI):
 
 
 def test_every_format_gives_the_closed_form_between_its_angles(far_file, antenna, written):
-    name, content, options = far_file
+    _, content, options = far_file
     result = tdnf.load(written("any.name", content), **options)
     worst, valid = error(result, antenna)
     assert valid.all() and worst < 2e-8
@@ -59,7 +59,7 @@ def test_power_needs_the_sphere_or_a_half_of_it(antenna, written):
             for t in (0, 90)
         ]
     assert sum(halves) == pytest.approx(antenna.power(), rel=1e-5)
-    with pytest.raises(tdnf.TdnfError, match="only θ 0° to 60°.*neither radiated power"):
+    with pytest.raises(tdnf.TdnfError, match=r"only θ 0° to 60°.*neither radiated power"):
         tdnf.load(written("c.csv", antenna.csv(np.arange(0, 61, 5)))).directivity(1e9, 0, 0)
 
 
@@ -154,7 +154,7 @@ def test_options_reach_a_far_field(antenna, samples, written):
     three = written("a.cut", samples["circular.cut"][0] * 3)
     assert tdnf.load(three, freq=[3e9, 1e9, 2e9]).frequencies.tolist() == [1e9, 2e9, 3e9]
     assert tdnf.load(three, freq=5e9, block=2).frequencies.tolist() == [5e9]
-    with pytest.raises(tdnf.TdnfError, match="3 sets.*--freq.*--block"):
+    with pytest.raises(tdnf.TdnfError, match=r"3 sets.*--freq.*--block"):
         tdnf.load(three, freq=1e9)
 
 

@@ -83,9 +83,10 @@ def test_grasp_s_reflector_in_three_bases_and_two_kinds_of_cut(shared_data):
             pattern.valid.all()
             and abs(pattern.field - fields[0].field).max() < 1e-8 * abs(pattern.field).max()
         )
-        peaks = [tdnf.metrics(result, freq).directivity_dbi for freq in THREE]
+        peaks = 10 * np.log10(result.directivity(THREE, 0, 0).ravel())
         assert peaks == pytest.approx([39.28, 40.86, 42.20], abs=0.006)
         assert not result.pattern(10e9, 0.03, 0.3).valid.any()
+    assert tdnf.metrics(results[3], 10e9).directivity_dbi == pytest.approx(39.28, abs=0.006)
 
 
 def test_cst_s_three_exports_agree(shared_data):
@@ -241,7 +242,8 @@ def transformed(capsys, tmp_path, *arguments):
 
 
 def test_the_standard_gain_horn(shared_data, tmp_path, capsys):
-    options = "--columns ex=comp_x_measurement,ey=comp_y_measurement --step 22mm --distance 88mm --freq 5.2GHz:5.3GHz:50MHz"
+    options = "--columns ex=comp_x_measurement,ey=comp_y_measurement --step 22mm --distance 88mm"
+    options += " --freq 5.2GHz:5.3GHz:50MHz"
     horn, doubts = transformed(
         capsys, tmp_path, shared_data / "sgh5ghz-planar/SGH_FullPlanarScan.mat", *options.split()
     )
@@ -256,20 +258,14 @@ def test_the_standard_gain_horn(shared_data, tmp_path, capsys):
 @pytest.mark.parametrize(("name", "expected"), [("p1-v", 18.87), ("p2-v-", 18.89), ("p3-v-", 18.98)])
 def test_the_horn_on_three_planes(shared_data, tmp_path, capsys, name, expected):
     options = ["--step", "30mm", "--distance", "20cm", "--freq", "4GHz", "--columns", "ey_db,ey_deg"]
-    paths = [shared_data / f"horn4ghz-planar/4GHz-{name}.dat"]
+    path = shared_data / f"horn4ghz-planar/4GHz-{name}.dat"
+    horn, doubts = transformed(capsys, tmp_path, path, *options, "--grid", "x=35,y=51")
+    assert "scrambled" not in doubts
+    assert tdnf.metrics(horn, 4e9).directivity_dbi == pytest.approx(expected, abs=0.03)
     if name == "p1-v":
-        paths, options = (
-            [*paths, paths[0].with_name("4GHz-p1-h.dat")],
-            [*options, "--columns", "ex_db,ex_deg"],
-        )
-    horn, doubts = transformed(capsys, tmp_path, *paths, *options, "--grid", "x=35,y=51")
-    assert "scrambled" not in doubts and tdnf.metrics(horn, 4e9).directivity_dbi == pytest.approx(
-        expected, abs=0.03
-    )
-    assert (
-        "counts in --grid swapped"
-        in transformed(capsys, tmp_path, *paths, *options, "--grid", "x=51,y=35")[1]
-    )
+        both = [path, path.with_name("4GHz-p1-h.dat"), *options, "--columns", "ex_db,ex_deg"]
+        doubts = transformed(capsys, tmp_path, *both, "--grid", "x=51,y=35")[1]
+        assert "counts in --grid swapped" in doubts and "alone" not in doubts
 
 
 def test_the_quad_ridged_horn(shared_data, tmp_path, capsys):

@@ -117,7 +117,7 @@ def test_matrices_of_amplitude_and_of_phase_in_serpentine_order(antenna, written
     ]
     options = {"grid": "x=9,y=-0.2:0.3:0.1", "step": 0.1, "distance": 0.25, "freq": 1e9}
     assert_right(tdnf.read_scan(files, columns=[["ey_mag"], ["ey_rad"]], serpentine=True, **options), antenna)
-    with pytest.raises(tdnf.TdnfError, match="no file holds the other part of e._mag"):
+    with pytest.raises(tdnf.TdnfError, match=r"no file holds the other part of e._mag"):
         tdnf.read_scan(files, columns=[["ey_mag"], ["ex_rad"]], **options)
 
 
@@ -246,3 +246,11 @@ def test_a_folder_of_oscilloscope_traces(antenna, written, make):
     path.write_text(path.read_text().rpartition("\n")[0].rpartition("\n")[0] + "\n")
     with pytest.raises(tdnf.TdnfError, match=r"scan: x2_y1\.csv: it has 1[89]"):
         tdnf.read_scan(path.parent, columns="-,ex", step=0.01, distance=0.1, **options)
+
+
+@pytest.mark.parametrize("rest", ["", ",fine"])
+def test_a_null_in_decibels_may_be_minus_infinity(written, rest):
+    content = f"x,y,z,f,ex_db,ex_deg,|E|{rest}\n0,0,1,1e9,-inf,0,0{rest}\n1,0,1,1e9,20,90,10{rest}\n"
+    assert tdnf.read_scan(written("a.csv", content)).channels["ex"].ravel() == pytest.approx([0, 10j])
+    with pytest.raises(tdnf.TdnfError, match="line 3 has '-inf'"):
+        tdnf.read_scan(written("a.csv", content.replace("90", "-inf")))
