@@ -29,12 +29,6 @@ def outer_share(power: FloatArray) -> FloatArray:
     return power[-outer_count(len(power) - 1) :].sum(axis=0) / np.where(total > 0, total, 1)
 
 
-def order_to_sample(size: float) -> int:
-    """The order that a scan must resolve to leave its outermost ones empty, if ka is `size`."""
-    needed = harmonics.order_needed(size, 1e-3) + 1
-    return needed + outer_count(needed + needed // 19 + 2)
-
-
 def order_radiated(size: float) -> int:
     """The order beyond which an antenna whose ka is `size` radiates nothing."""
     return harmonics.order_needed(size, 1e-6) + 1

@@ -74,7 +74,13 @@ def expand(probe: Probe, freq: float, medium: Medium, distance: float) -> ProbeW
     else:
         sizes = [size for size in _SIZES if size <= max(reach, _SIZES[0])]
     sector = _of_sector(_components(t, _SECTOR_ORDER), known, sizes, 1e-6 if probe.antenna else 3e-3)
-    return sector if whole is None or sector.misfit < 2 * whole.misfit else whole
+    waves = sector if whole is None or sector.misfit < 2 * whole.misfit else whole
+    # The pattern was scaled by its value on boresight, which is noisier than the fit's.
+    forward = spin.toward(waves.coefficients, np.zeros(1), np.zeros(1)).ravel()
+    reference = forward[-1 if abs(forward[-1]) > 0.3 * np.linalg.norm(forward) else 0]
+    return waves._replace(
+        coefficients=waves.coefficients * abs(reference) / reference / np.linalg.norm(forward)
+    )
 
 
 @lru_cache(maxsize=8)

@@ -129,11 +129,12 @@ def _doubts(setting: Setting, antenna: CylindricalWaves, field: ComplexArray) ->
     if not setting.probe.ideal:
         notes += probe_waves.expand(setting.probe, freq, medium, grid.radius).doubts(freq)
     if len(grid.lines) == 1:
+        error = (antenna.radius / 2 + medium.speed / (2 * np.pi * freq)) / grid.radius
         return [
             *notes,
             *setting.delay_doubts(),
             "a single circle gives the cut at θ = 90° only, and takes the antenna to lie in its plane; where the "
-            f"antenna is deep along the line of sight, it may be off by {50 * antenna.radius / grid.radius:.0f}%",
+            f"antenna is deep along the line of sight, it may be off by {error:.0%}",
         ]
     top = float(setting.freqs[setting.strong].max())
     clear = validity.unaliased(antenna, top)

@@ -79,7 +79,11 @@ def _growth_limits(waves: Waves, rows: Rows, band: float, radii: FloatArray) -> 
     if radii[0] >= waves.radius:
         return limits
     h = band * (np.arange(-128, 128) + 0.47) / 128
-    power, sine, n = (abs(rows.spectrum(h)) ** 2).sum(axis=1), sines(h / waves.k), abs(waves.degrees)
+    power, sine, n = (
+        (abs(rows.spectrum(h)) ** 2).sum(axis=1),
+        sines(h / waves.k * (1 + 1e-12j)),
+        abs(waves.degrees),
+    )
     table = _moved(waves, sine, waves.radius)[:, n]
     for i in np.flatnonzero(radii < waves.radius):
         growth = np.clip(abs(_moved(waves, sine, radii[i])[:, n] / table), 1, 1e12)
@@ -121,7 +125,7 @@ def _path(reach: float, band: float) -> tuple[ComplexArray, ComplexArray]:
             "a point is too many wavelengths away for a near field; pattern() gives the far field"
         )
     edges = np.r_[
-        np.linspace(*corners[:2], counts[0], endpoint=False), np.linspace(*corners[1:], counts[1] + 1)
+        np.linspace(0, corners[1], counts[0], endpoint=False), np.linspace(corners[1], band, counts[1] + 1)
     ]
     nodes, weights = np.polynomial.legendre.leggauss(16)
     nodes = (edges[:-1, None] + np.outer(np.diff(edges), (nodes + 1) / 2)).ravel()

@@ -76,7 +76,7 @@ class CylindricalWaves(Radiator):
         return self.axis + np.array([0, 0, (low + high) / 2]), math.hypot(self.radius, (high - low) / 2)
 
     def valid_span(self, freqs: FloatArray | float) -> FloatArray:
-        """The least and the greatest θ at which the pattern is valid, (F, 2). If it is nowhere, the first is greater."""
+        """The least and greatest valid θ, (F, 2). If none is valid, the first is the greater."""
         freqs = self._frequencies(freqs)
         spans = np.array([self._span(freq) for freq in freqs])
         return np.where(self._valid(freqs)[:, None], spans, (np.pi, 0))
@@ -199,6 +199,14 @@ class CylindricalWaves(Radiator):
         lead = harmonics.frames(theta, phi)[0] @ self.axis / self.medium.speed
         fourier.advance(result[:, None], freqs, lead[None])
         return result, valid & self._valid(freqs)[:, None]
+
+    def _listed_peak(self, freq: float) -> tuple[float, float, float] | None:
+        """Of a single circle, which no search of the sphere would hit."""
+        if len(self.z) > 1:
+            return None
+        phi = np.linspace(0, 2 * np.pi, 4 * self.count, endpoint=False)
+        cut = self.on_grid(self._waves(freq), np.array([np.pi / 2]), phi)[0]
+        return np.pi / 2, float(phi[np.linalg.norm(cut, axis=1).argmax()]), float(phi[1])
 
     def _remark(self, theta: FloatArray, phi: FloatArray) -> None:
         if len(self.z) == 1 and not self._inside(0, theta).any():

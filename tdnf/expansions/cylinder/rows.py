@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ...numerics import filters
+from ...numerics import filters, prediction
 from ...numerics.arrays import Array, ComplexArray, FloatArray
 from ...numerics.planar_sums import phased_sum
 
 # The field is carried on beyond each end for at least this many wavelengths, while it fades.
-_TAIL = 8.0
+_TAIL = 24.0
 
 
 class Source(NamedTuple):
@@ -70,29 +70,30 @@ class Rows:
         return Rows(values, self.start - margin * self.step, self.step * length / count)
 
     def continued(self, source: Source) -> tuple["Rows", "Rows"]:
-        """These rows run on past both ends, and how much that would change if they ended a little sooner.
+        """These rows run on past both ends, and how much that would change if they ended and faded sooner.
 
         A sudden end ripples the whole pattern. Toward directions whose rays cross the scan, the waves that were
-        missed matter only where they join it. There they are a spherical wave times a geometric series.
+        missed matter only where they join it. There they are a spherical wave times a slow function.
         """
         wavelength = 2 * np.pi / source.k
         zone = max(math.sqrt(wavelength * source.distance(self.z[[0, -1]]).max()), wavelength)
         tail = min(math.ceil(max(_TAIL * wavelength, 3 * zone) / self.step), 4 * self.count)
         cut = max(min(round(zone / (3 * self.step)), (self.count - 2) // 4), 1)
-        fitted = int(np.clip(wavelength / (2 * self.step), 2, max(self.count // 4, 2)))
+        stride = int(np.clip(wavelength / (2 * self.step) + 0.5, 1, max(self.count // 16, 1)))
         start = self.start - tail * self.step
         distance = source.distance(start + self.step * np.arange(self.count + 2 * tail))
         wave = np.exp(-1j * source.k * distance) * distance.min() / distance
         reduced = self.values / wave[tail:-tail]
 
-        def longer(values: ComplexArray, extra: int) -> ComplexArray:
+        def longer(values: ComplexArray, extra: int, lasting: float) -> ComplexArray:
+            fade = filters.guard_taper(np.arange(1.0, tail + extra + 1), 0, lasting * (tail + extra) + 1, 0.1)
             before, after = (
-                _run_on(end[..., -fitted - 1 :], tail + extra) for end in (values[..., ::-1], values)
+                prediction.run_on(end, stride, len(fade)) * fade for end in (values[..., ::-1], values)
             )
             return np.concatenate([before[..., ::-1], values, after], axis=-1) * wave
 
-        whole = Rows(longer(reduced, 0), start, self.step)
-        return whole, replace(whole, values=whole.values - longer(reduced[..., cut:-cut], cut))
+        whole = Rows(longer(reduced, 0, 1), start, self.step)
+        return whole, replace(whole, values=whole.values - longer(reduced[..., cut:-cut], cut, 0.6))
 
     def doubled(self, source: Source, share: float) -> "Rows":
         """With a row between each two. The waves near the ends all but alias at half a wavelength, so a `share`
@@ -109,13 +110,3 @@ class Rows:
         ends = self.values[..., :4][..., ::-1], self.values[..., -4:]
         sizes = [np.linalg.norm(end[..., :-1]) * np.linalg.norm(end[..., 1:]) for end in ends]
         return np.array([np.vdot(end[..., :-1], end[..., 1:]) for end in ends]) / np.maximum(sizes, 1e-300)
-
-
-def _run_on(last: ComplexArray, count: int) -> ComplexArray:
-    """What follows the rows `last`. A weak degree takes the ratio of the strong ones, for its own is noise."""
-    products, squares = (last[..., 1:] * last[..., :-1].conj()).sum(-1), (abs(last[..., :-1]) ** 2).sum(-1)
-    if squares.any():
-        products = (products + 1e-3 * products.mean()) / (squares + 1e-3 * squares.mean())
-    ratio = products / np.maximum(abs(products), 1)
-    fade = filters.guard_taper(np.arange(1.0, count + 1), 0, count + 1, 0.1)
-    return np.cumprod(np.repeat(ratio[..., None], count, axis=-1), axis=-1) * last[..., -1:] * fade

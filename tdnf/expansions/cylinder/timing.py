@@ -59,8 +59,7 @@ def transient(
 def _unaliased(cylinder: "CylindricalWaves", theta: FloatArray) -> np.ndarray:
     if len(cylinder.z) == 1:
         return abs(np.cos(theta)) < 1e-6
-    good = cylinder.surveyed[cylinder.holds]
-    return abs(np.cos(theta)) <= (validity.unaliased(cylinder, cylinder._strongest) if len(good) else -1)
+    return abs(np.cos(theta)) <= validity.unaliased(cylinder, cylinder._strongest)
 
 
 def _echo(cylinder: "CylindricalWaves", theta: FloatArray, phi: FloatArray) -> FloatArray:
@@ -69,11 +68,12 @@ def _echo(cylinder: "CylindricalWaves", theta: FloatArray, phi: FloatArray) -> F
     unit = harmonics.unit_vectors(theta, phi)
     until = np.full(unit.shape[:2], np.inf)
     places = scan.positions.reshape(cylinder.count, -1, 3)
+    peak = max(np.ptp(values) for values in scan.channels.values())
     for end in (0, -1):
         traces = np.max(
             [abs(v.reshape(*places.shape[:2], -1)[:, end]) for v in scan.channels.values()], axis=0
         )
-        noise = min(8 * np.median(traces), 0.3 * traces.max())
+        noise = float(np.clip(8 * np.median(traces), 1e-6 * peak, 0.03 * peak))
         above = traces > max(_ARRIVED * traces.max(), noise)
         arrival = np.where(above.any(axis=1) & (len(cylinder.z) > 1), scan.time[above.argmax(axis=1)], np.inf)
         # Noise hides the pulse's foot, which comes about a period sooner.

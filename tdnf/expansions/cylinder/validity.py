@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy import ndimage
 
 from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, FloatArray
@@ -29,7 +30,7 @@ def clear_of_aliases(wavelength: float, step: float, gap: float) -> float:
 def unaliased(cylinder: "CylindricalWaves", freq: float) -> float:
     gap = max(cylinder.scan_radius - cylinder.radius, cylinder.scan_radius / 4)
     # A real probe has a size, and receives the waves that fold better than those on which they fold.
-    gap *= 1 if cylinder.probe.ideal else 0.75
+    gap *= 1 if cylinder.probe.ideal else 0.85
     return clear_of_aliases(cylinder.medium.speed / freq, cylinder.step, gap)
 
 
@@ -54,7 +55,8 @@ def span(cylinder: "CylindricalWaves", waves: Waves, freq: float) -> FloatArray:
     size, error = waves.survey(np.append(theta, np.clip(waves.beam, theta[0], theta[-1])))
     clear = allowed.copy()
     clear[allowed] = error[:-1] <= modes.TOLERATED * size.max()
-    return np.array(modes.clear_span(_THETA, clear, int(abs(_THETA - (theta[0] + theta[-1]) / 2).argmin())))
+    best = np.flatnonzero(allowed)[ndimage.maximum_filter1d(error[:-1], 9).argmin()]
+    return np.array(modes.clear_span(_THETA, clear, int(best)))
 
 
 def near(

@@ -24,7 +24,7 @@ def frame_axes(signs: Sequence[float]) -> FloatArray:
 
 
 def sines(cosine: Array) -> ComplexArray:
-    """Λ / k."""
+    """Λ / k. For evanescent waves, cos θ must lie above the real axis beyond +1, and below it beyond −1."""
     return np.sqrt(1 - cosine + 0j) * np.sqrt(1 + cosine + 0j)
 
 

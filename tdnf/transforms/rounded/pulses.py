@@ -17,7 +17,7 @@ from ...numerics.arrays import Array, ComplexArray, FloatArray, batches
 _EMPTY, _RIPPLE, _QUIET = 1e-6, 1e-5, 1e-3
 # The share of a record that stops early over which it is faded out.
 _FADE = 0.15
-_SURVEYED = 512
+_SURVEYED = 256
 
 
 class Pulses:
@@ -26,25 +26,27 @@ class Pulses:
     Derivatives drop offsets and static fields. `rates` (N, F) holds each channel's.
     """
 
-    def __init__(self, scan: Scan, response: Waveform | None) -> None:
+    def __init__(self, scan: Scan, response: Waveform | None, radius: float) -> None:
         self._scan, count = scan, len(scan.time)
         if count < 8:
             raise TdnfError(f"the scan has {count} samples in time, and needs 8 or more")
         self.notes: list[str] = []
         self._window = np.ones(count)
-        sample = self._strongest()
+        sample = self._sample()
         #: The share of the peak at which the traces are cut off, and the time until which they are left whole.
         self.residual, self.until = 0.0, math.inf
         self._judge_the_ends(sample)
         self._find_the_band(sample)
         ringing = (math.log(1 / _RIPPLE) + 2) / (math.pi * (self._stop - self.edge))
         delay, lasting = _timing(response, scan.step)
-        span = count * scan.step + np.ptp(scan.start)
+        span = count * scan.step + float(np.ptp(scan.start))
         lead = min(ringing, span) + lasting
         self.start, self.duration = scan.time[0] + scan.start.min() - lead - delay, span + 2 * lead
-        self.until -= delay + lasting
+        self.until -= delay + lasting + 1 / self.edge
         checks.fits((len(scan.positions), math.ceil(self.duration / scan.step)), 16, "the traces' spectra")
-        self._length = fft.next_fast_len(math.ceil(1.25 * self.duration / scan.step), real=True)
+        # A field that is cut off rings on in the lowest orders, for some times that a wave takes to cross the scan.
+        rest = np.clip(16 * radius / scan.medium.speed * (self.residual > _QUIET) / self.duration, 0.25, 4)
+        self._length = fft.next_fast_len(math.ceil((1 + rest) * self.duration / scan.step), real=True)
         freqs = fft.rfftfreq(self._length, scan.step)
         self.freqs = freqs[freqs < self._stop]
         gain = filters.guard_taper(self.freqs, self.edge, self._stop, _RIPPLE) * scan.step + 0j
@@ -62,22 +64,26 @@ class Pulses:
     def waveforms(self, spectra: ComplexArray, integrated: bool = False) -> FloatArray:
         """From `start` on, of spectra (F, ...). An `integrated` one is zero before it."""
         if integrated:
-            spectra = (spectra.T / (2j * np.pi * np.r_[np.inf, self.freqs[1:]])).T
+            spectra = (spectra.T * np.r_[0, 1 / (2j * np.pi * self.freqs[1:])]).T
         series = fft.irfft(spectra, self._count, axis=0) / self.step
         count = math.ceil(self.duration / self.step)
-        return series[:count] - (np.median(series[count - 1 :], axis=0) if integrated else 0)
+        return series[:count] - (
+            np.median(series[-max((len(series) - count) // 3, 1) :], axis=0) if integrated else 0
+        )
 
     def _rates(self, traces: Array) -> FloatArray:
         traces = traces.astype(np.float64)
         return (traces if self._scan.derivative else np.diff(traces, prepend=traces[:, :1])) * self._window
 
-    def _strongest(self) -> Array:
+    def _sample(self) -> Array:
+        """Some of the strongest traces, and as many of all."""
         traces = list(self._scan.channels.values())
         size = np.array([np.ptp(values, axis=1) for values in traces])
         if not size.any():
             raise TdnfError("the scan holds no signal: its traces are constant")
-        rows = np.argsort(-size.max(axis=0))[: max(_SURVEYED, size.shape[1] // 4)]
-        rows = rows[:: max(1, len(rows) // _SURVEYED)]
+        ranked = np.argsort(-size.max(axis=0))
+        groups = ranked[: max(_SURVEYED, len(ranked) // 16)], ranked
+        rows = np.unique(np.concatenate([group[:: max(1, len(group) // _SURVEYED)] for group in groups]))
         return np.concatenate([values[rows] for values in traces])
 
     def _judge_the_ends(self, sample: Array) -> None:

@@ -11,7 +11,7 @@ from ...model.errors import TdnfError
 from ...model.probe import Probe
 from ...model.scan import Scan
 from ...model.waveform import Waveform
-from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from .channels import Channels
 from .pulses import Pulses
 from .surface import Surface
@@ -38,7 +38,7 @@ class Setting:
         if probe_response is not None and not scan.pulsed:
             raise TdnfError("probe_response belongs to a scan against time")
         self.channels = Channels(scan, surface, self.probe)
-        self.pulses = Pulses(scan, probe_response) if scan.pulsed else None
+        self.pulses = Pulses(scan, probe_response, surface.radius) if scan.pulsed else None
         self.freqs = self.pulses.freqs if self.pulses else scan.freqs
         self.wavenumbers = 2 * np.pi * self.freqs / scan.medium.speed
         #: Each frequency's size beside the strongest. Those of a sweep are all alike.
@@ -57,7 +57,9 @@ class Setting:
         self.notes += self.probe.check(self.freqs[self.strong], scan.medium, scan.acoustic)
         if not scan.acoustic:
             self._refuse_circular_probe()
-        self.notes += self.channels.disagreement(self.values(slice(self.typical, self.typical + 1)))
+        # Through a pole the probe is upside down, and may well give another value.
+        if self.probe.ideal or not surface.reversed.any():
+            self.notes += self.channels.disagreement(self.values(slice(self.typical, self.typical + 1)))
         if (phase := self.wavenumbers[self.strong].max() * surface.roughness) > 0.05:
             self.notes.append(
                 f"the positions stray from their surface by {math.degrees(phase):.0f}° of phase, which is taken to "
@@ -81,7 +83,7 @@ class Setting:
                 f"{self.surface.radius:g}"
             )
 
-    def minimum_radius(self, orders: FloatArray, holds: BoolArray, at_least: float) -> float:
+    def minimum_radius(self, orders: IntArray, holds: BoolArray, at_least: float) -> float:
         """The antenna's radius as it was given, or else as the highest frequencies' `orders` show it."""
         if self.antenna_radius:
             return self.antenna_radius
@@ -131,7 +133,7 @@ class Setting:
     def size_doubt(self, i: int, power: FloatArray, counts: FloatArray, order: int) -> str:
         """Of the `power` beyond the `order` that the antenna can radiate, at one frequency. Noise does not count."""
         beyond = np.maximum(power - 3 * modes.noise_in(power, counts), 0)[order + 1 :].sum()
-        if not self.strong[i] or beyond <= power.sum() * (modes.SPOILT if self.antenna_radius else 0.1):
+        if not self.strong[i] or beyond <= power.sum() * (modes.SPOILT if self.antenna_radius else 0.5):
             return ""
         cause = "antenna_radius may be too small" if self.antenna_radius else "are its units right?"
         return (

@@ -88,7 +88,7 @@ def cylinder(scan: Scan) -> Surface:
     center, radius, roughness, offsets = _placed(scan, False)
     phi = scan.coordinates[:, 1] if scan.system == "cylindrical" else harmonics.angles_of(offsets)[1]
     first, count, columns = _columns(phi, np.ones(1))
-    heights = np.unique(offsets[:, 2])
+    heights = _distinct(offsets[:, 2])
     if np.ptp(heights) < 1e-3 * radius:
         lines, rows = heights.mean(keepdims=True), np.zeros(len(phi), np.int64)
     else:
@@ -143,6 +143,13 @@ def _placed(scan: Scan, spherical: bool) -> tuple[FloatArray, float, float, Floa
     return center, float(distance.mean()), float(distance.std()), offsets
 
 
+def _distinct(values: FloatArray) -> FloatArray:
+    """`np.unique`, which is spared its sort where the values come in runs or in cycles."""
+    values = values[np.r_[True, values[1:] != values[:-1]]]
+    period = int((values[1:] == values[0]).argmax()) + 1 if len(values) > 1 else 1
+    return np.unique(values[:period] if np.array_equal(values[period:], values[:-period]) else values)
+
+
 def _wide(gaps: FloatArray) -> BoolArray:
     """The gaps between lines, as against those between the rounded values of one."""
     return gaps > 0.1 * np.sort(gaps)[-min(len(gaps), 3)]
@@ -150,7 +157,7 @@ def _wide(gaps: FloatArray) -> BoolArray:
 
 def _rings(theta: FloatArray) -> tuple[FloatArray, IntArray]:
     """The rings, which need not be evenly spaced, and each sample's."""
-    values = np.unique(theta)
+    values = _distinct(theta)
     gaps = np.diff(values)
     wide = _wide(gaps) & (gaps > 1e-6) if len(gaps) else np.zeros(0, bool)
     if wide.sum() < 2:
@@ -182,7 +189,7 @@ def _gaussian(lines: FloatArray, step: float) -> bool:
 
 def _columns(phi: FloatArray, lever: FloatArray) -> tuple[float, int, IntArray]:
     """The first φ, the number of columns, and each sample's. `lever` is how much its φ matters, up to one."""
-    values = np.unique(np.remainder(np.unique(phi[lever > 0.7] if len(lever) > 1 else phi), 2 * np.pi))
+    values = np.unique(np.remainder(_distinct(phi[lever > 0.7] if len(lever) > 1 else phi), 2 * np.pi))
     gaps = np.diff(values, append=values[0] + 2 * np.pi)
     wide = _wide(gaps) & (gaps > 1e-6)
     count, step = int(wide.sum()), float(np.median(gaps[wide]))

@@ -47,15 +47,14 @@ def transform(
     solution = Solver(setting, rings).solve()
     crowding = setting.above_noise(solution.crowding.max(axis=1))
     holds = (crowding <= modes.SPOILT) & solution.corrected
-    radius = setting.minimum_radius(solution.orders, holds, corner)
+    radius = setting.minimum_radius(solution.orders + 1, holds, corner)
     lit = rings.lit(radius)
     spans = np.c_[np.maximum(solution.spans[:, 0], lit[0]), np.minimum(solution.spans[:, 1], lit[1])]
     counted = setting.level >= 0.1 * setting.level.max()
     narrowest = np.array([spans[counted, 0].max(), spans[counted, 1].min()])
 
-    steps = " and ".join(
-        name for name, c in zip("θφ", solution.crowding[crowding.argmax()]) if c > modes.CROWDED
-    )
+    worst = solution.crowding[crowding.argmax()]
+    steps = " and ".join("θφ"[i] for i in np.flatnonzero(worst > modes.CROWDED))
     notes = [*setting.notes, *setting.sampling_doubts(crowding, steps), *solution.notes.values()]
     notes += [] if "convention" in solution.notes else setting.delay_doubts()
     if unseen := _unseen(setting, radius):
@@ -65,7 +64,7 @@ def transform(
             f"the sphere is scanned for {modes.described(rings.theta[[0, -1]])} only, so the pattern is valid for "
             f"{modes.described(narrowest)}; power and directivity take the rest from an extrapolation"
         )
-    common = {"center": center, "radius": radius, "medium": scan.medium}
+    common: dict[str, Any] = {"center": center, "radius": radius, "medium": scan.medium}
     if setting.pulses:
         return _record(setting, setting.pulses, solution, holds, narrowest[None], notes, common)
     common |= {"holds": holds, "spans": spans, "notes": tuple(notes), "frequencies": setting.freqs}

@@ -47,6 +47,8 @@ class Rings:
                 unexplained = np.einsum("mtsb,t->b", left, areas) / np.maximum(by_degree.sum(axis=0), 1e-300)
                 # White noise leaves a third of itself unexplained, but only a tenth in the outermost orders.
                 in_theta = np.maximum(in_theta, unexplained / 4)
+        if (self.surface.count - 1) // 2 > self.order:
+            return np.array([np.maximum(in_theta, in_phi), 0 * in_phi])
         return np.array([in_theta, in_phi])
 
     def without_edges(self, rings: ComplexArray) -> ComplexArray:

@@ -17,8 +17,9 @@ from . import probe
 from .rings import Projection, Rings
 
 _MOST_ITERATIONS = 60
-# The gain in peak power from reversing the phases at which that is suggested.
-_SHARPER = 1.6
+# Reversed phases are suggested if they raise the directivity by this factor, to at least this, and to at least
+# this share of the most that the orders allow.
+_SHARPER, _PENCIL, _FILLED = 1.8, 50.0, 0.08
 
 
 @dataclass
@@ -67,9 +68,10 @@ class Solver:
         return self.solution
 
     def _highest_order(self, k: float) -> int:
-        radius = self.setting.antenna_radius or self.setting.surface.radius
-        # Close to a small antenna, the orders that radiate nothing still make much of the near field.
-        return min(self.rings.order, modes.order_radiated(min(k * radius, self.rings.order)) + 4)
+        radius = self.setting.antenna_radius
+        # Close to a small antenna, some orders that radiate nothing still make much of the near field.
+        size, reactive = k * (radius or self.setting.surface.radius), 0 if radius else 4
+        return min(self.rings.order, modes.order_radiated(min(size, self.rings.order)) + reactive)
 
     def _solve(self, i: int, data: ComplexArray, raw: ComplexArray | None) -> None:
         setting, solution, k = self.setting, self.solution, self.setting.wavenumbers[i]
@@ -101,7 +103,7 @@ class Solver:
             self._doubt(i, "size", doubt)
         if any(self.rings.open):
             solution.spans[i] = self._span(far, _times(gain, self.rings.without_edges(data)))
-        if i == setting.typical and not setting.pulses:
+        if i == setting.typical and not setting.pulses and solution.corrected[i]:
             self._judge_the_convention(i, data, spin.truncated(far, solution.orders[i]), size)
         real = spin.to_real_basis(far)[0]
         solution.coefficients[i, :, : real.shape[1]] = real * (setting.surface.radius * np.exp(1j * size))
@@ -190,14 +192,29 @@ class Solver:
         return modes.clear_span(theta, clear, int(abs(theta - deepest).argmin()))
 
     def _judge_the_convention(self, i: int, data: ComplexArray, far: ComplexArray, size: float) -> None:
-        """Reversed phases give a field that is out of focus, as if seen from half the scan's radius."""
-        h = probe.hankel(far.shape[1] - 1, size)
+        """Reversed phases put a beam out of focus, as if it were seen from half the scan's radius.
+
+        They can also focus what is not, so only a beam that would use a good part of its sphere counts.
+        """
+        order = far.shape[1] - 1
+        needed = max(_PENCIL, _FILLED * order**2) * spin.power_by_order(far).sum() / (4 * np.pi)
+        brightest = np.argsort(-(abs(data) ** 2).sum(axis=(0, 2, 3)))[:8]
+        # Far from the antenna, a beam shows in the scan itself.
+        if (
+            order**2 < _PENCIL
+            or order > 0.4 * size
+            or _ring_peaks(data[:, brightest]).max() ** 2 < 0.1 * needed
+        ):
+            return
+        h, brightest = probe.hankel(order, size), self.rings.theta[brightest]
         both = np.concatenate([far, far * (h / h.conj())[:, None, None]], axis=-1)
-        bright = (abs(data) ** 2).sum(axis=(0, 2, 3))
-        brightest = self.rings.theta[np.argsort(-bright)[:8]]
-        for theta in (brightest, np.linspace(*self.rings.theta[[0, -1]], 2 * far.shape[1])):
+        # A few rings nearly always settle it.
+        for theta, slack in (
+            (brightest, 0.6),
+            (np.linspace(self.rings.theta[0], self.rings.theta[-1], 2 * order), 1),
+        ):
             given, reversed_ = _peaks(both, theta).reshape(-1, 2).max(axis=0) ** 2
-            if reversed_ < (1.2 if theta is brightest else _SHARPER) * given:
+            if reversed_ < slack * max(_SHARPER * given, needed * slack**2):
                 return
         self._doubt(
             i,
@@ -209,11 +226,15 @@ class Solver:
 
 def _times(gain: ComplexArray, coefficients: ComplexArray) -> ComplexArray:
     coefficients = spin.truncated(coefficients, len(gain) - 1)
-    return sum(gain[:, :, s, None] * coefficients[:, :, s : s + 1] for s in range(gain.shape[2]))  # type: ignore[return-value]
+    by_order = coefficients[..., 0].swapaxes(0, 1) @ gain.swapaxes(1, 2)
+    return np.ascontiguousarray(by_order.swapaxes(0, 1))[..., None]
 
 
 def _peaks(coefficients: ComplexArray, theta: FloatArray) -> FloatArray:
+    return _ring_peaks(spin.synthesize(coefficients, np.cos(theta)))
+
+
+def _ring_peaks(rings: ComplexArray) -> FloatArray:
     """The largest field on each ring, (T · B,)."""
-    rings = spin.resized(spin.synthesize(coefficients, np.cos(theta)), len(coefficients))
-    field = fft.ifft(fft.fftshift(rings, 0), fft.next_fast_len(len(rings)), axis=0, norm="forward")
+    field = fft.ifft(fft.fftshift(rings, 0), fft.next_fast_len(2 * len(rings)), axis=0, norm="forward")
     return np.sqrt((abs(field) ** 2).sum(axis=2).max(axis=0)).ravel()
