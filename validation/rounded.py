@@ -231,9 +231,9 @@ def figures(plots: Path) -> Iterator[Figure]:
         print(f"The measured reflector is left out: {shared.ABSENT}")
         return
     folder = shared.DATA / "mvg-sr40-spherical"
-    fine, coarse = (tdnf.read_scan(folder / f"SR40_SH4000_8d000GHz_theta{s}phi{s}.mat") for s in (2.25, 4.5))
-    directivity = tdnf.metrics(tdnf.transform(fine), 8e9).directivity_dbi
+    fine, sparse = (tdnf.read_scan(folder / f"SR40_SH4000_8d000GHz_theta{s}phi{s}.mat") for s in (2.25, 4.5))
+    directivity = tdnf.metrics(tdnf.transform(fine), 8e9).directivity_dbi or 0.0
     yield Figure("the measured reflector, dBi", directivity, at_least=27.65, at_most=27.85)
     with expecting("undersampled"):
-        warned = sum("undersampled" in note for note in tdnf.transform(coarse).notes)
+        warned = sum("undersampled" in note for note in tdnf.transform(sparse).notes)
     yield Figure("its undersampled twin's warnings", warned, at_least=1)

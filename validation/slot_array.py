@@ -39,7 +39,7 @@ def array(upright: bool = True) -> list[Dipole]:
     for slot, weight in enumerate(weights):
         for part in (-1 / 6, 0, 1 / 6):
             place = ((slot - 4.5) * pitch + part * WAVELENGTH) * along + 0.002 * (-1) ** slot * across
-            place, strength = place + (0.25 * INCH, 0, 0), weight * np.cos(2 * np.pi * part)
+            place, strength = place + np.array([0.25 * INCH, 0, 0]), weight * np.cos(2 * np.pi * part)
             dipoles += [
                 Dipole(place, strength * along, True),
                 Dipole(place, 0.7 * strength * across / MEDIUM.impedance),

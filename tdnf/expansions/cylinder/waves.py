@@ -134,8 +134,10 @@ class Waves:
 
 
 def apply(gains: ComplexArray, spectrum: ComplexArray) -> ComplexArray:
-    result = gains[:, :, 0] * spectrum[:, :1]
-    return result + gains[:, :, 1] * spectrum[:, 1:] if gains.shape[2] == 2 else result
+    result: ComplexArray = gains[:, :, 0] * spectrum[:, :1]
+    if gains.shape[2] == 2:
+        result += gains[:, :, 1] * spectrum[:, 1:]
+    return result
 
 
 def off_axis(theta: FloatArray) -> FloatArray:

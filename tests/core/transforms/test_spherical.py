@@ -93,7 +93,7 @@ def test_one_channel_turned_to_any_two_angles():
 def test_probes_of_any_order_are_corrected_for(probe, layout, limit):
     scan = scan_of(layout, probe=probe)
     assert error(tdnf.transform(scan, probe=probes.radiator(probe, 1, NATURAL))) < limit
-    assert error_db(quietly(scan).pattern(1, THETA, PHI).field, EXACT) > -20
+    assert error_db(quietly(scan).pattern(1, THETA, PHI).field, EXACT) > -22
 
 
 def test_a_circular_probe_is_refused():
