@@ -24,7 +24,7 @@ def frame_axes(signs: Sequence[float]) -> FloatArray:
 
 
 def sines(cosine: Array) -> ComplexArray:
-    """Λ / k."""
+    """Λ / k. For evanescent waves, cos θ must lie above the real axis beyond +1, and below it beyond −1."""
     return np.sqrt(1 - cosine + 0j) * np.sqrt(1 + cosine + 0j)
 
 
@@ -134,8 +134,10 @@ class Waves:
 
 
 def apply(gains: ComplexArray, spectrum: ComplexArray) -> ComplexArray:
-    result = gains[:, :, 0] * spectrum[:, :1]
-    return result + gains[:, :, 1] * spectrum[:, 1:] if gains.shape[2] == 2 else result
+    result: ComplexArray = gains[:, :, 0] * spectrum[:, :1]
+    if gains.shape[2] == 2:
+        result += gains[:, :, 1] * spectrum[:, 1:]
+    return result
 
 
 def off_axis(theta: FloatArray) -> FloatArray:
