@@ -11,6 +11,9 @@ from ..model.errors import TdnfError
 from ..numerics import harmonics
 from ..numerics.arrays import Array, ComplexArray, FloatArray
 
+# Above this axial ratio a wave is nearer to linear than to circular.
+_LINEAR = 1 + math.sqrt(2)
+
 
 @dataclass(frozen=True, eq=False)
 class Polarisation:
@@ -37,7 +40,7 @@ def polarisation(pattern: Pattern, co: str | float = "x", boresight: str = "+z")
     if pattern.field.shape[-1] != 2:
         raise TdnfError("sound has no polarisation")
     axis = _axis(boresight, "boresight")
-    angle = None if isinstance(co, str) else checks.angles(co, "co").item()
+    angle = None if isinstance(co, str) else checks.angles(checks.number(co, "co"), "co").item()
     reference = _axis(str(co), "co") if angle is None else np.array([math.cos(angle), math.sin(angle), 0])
     if abs(reference @ axis) > 1e-12:
         raise TdnfError(f"the co-polar direction must lie across the boresight, {boresight}")
@@ -61,6 +64,30 @@ def from_components(co: Array, cross: Array) -> Polarisation:
     return Polarisation(co, cross, right, left, ratio, np.angle(right * left.conj()) / 2)
 
 
+@dataclass(frozen=True, eq=False)
+class Ellipse:
+    """One direction's polarisation: its major and minor `axes` (2, 3), and the nearest pure state and its opposite."""
+
+    name: str
+    axial_ratio: float
+    axes: FloatArray
+    co: ComplexArray
+    cross: ComplexArray
+
+
+def ellipse_at(unit: FloatArray, field: ComplexArray) -> Ellipse:
+    """Of a Cartesian field that travels along `unit`."""
+    tangents = harmonics.frames(*harmonics.angles_of(unit[None]))[1:, 0]
+    wave = from_components(*(tangents @ field)[:, None])
+    tilt, ratio = wave.tilt.item(), wave.axial_ratio.item()
+    axes = np.array([[math.cos(tilt), math.sin(tilt)], [-math.sin(tilt), math.cos(tilt)]]) @ tangents
+    if ratio > _LINEAR:
+        return Ellipse("linear", ratio, axes, axes[0] + 0j, axes[1] + 0j)
+    right = abs(wave.right.item()) > abs(wave.left.item())
+    co = (axes[0] + (-1j if right else 1j) * axes[1]) / math.sqrt(2)
+    return Ellipse(f"{'right' if right else 'left'}-hand circular", ratio, axes, co, co.conj())
+
+
 def carried(vector: Array, axis: FloatArray, unit: FloatArray) -> Array:
     """A vector across `axis`, carried along great circles to the directions (..., 3): Ludwig's third definition."""
     middle = unit + axis
@@ -68,6 +95,8 @@ def carried(vector: Array, axis: FloatArray, unit: FloatArray) -> Array:
 
 
 def _axis(name: str, what: str) -> FloatArray:
-    if name not in [sign + letter for sign in ("", "+", "-") for letter in "xyz"]:
+    if not isinstance(name, str) or name not in [
+        sign + letter for sign in ("", "+", "-") for letter in "xyz"
+    ]:
         raise TdnfError(f"{what} must be an axis, such as y or -z, not {name!r:.20}")
     return np.eye(3)["xyz".index(name[-1])] * (-1 if name[0] == "-" else 1)
