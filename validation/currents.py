@@ -123,7 +123,7 @@ def cropped_horn(data: Path, freq: float) -> tuple[float, float, float]:
         antenna = tdnf.transform(part, "currents", aperture=_HORN)
         predicted = antenna.near_field(freq, whole.positions[~kept]).e[0, :, :2]
         full, own, modal = (
-            tdnf.metrics(a, freq).directivity_dbi
+            float(tdnf.metrics(a, freq).directivity_dbi or np.nan)
             for a in (tdnf.transform(whole), antenna, tdnf.transform(part))
         )
     missed = np.linalg.norm(predicted - field[~kept]) / np.linalg.norm(field[~kept])
@@ -185,7 +185,7 @@ def _draw(currents: Any, faults: Array, path: Path) -> None:
     axes = plot.subplots()
     x, y, strength = (a.reshape(currents.shape) for a in (*currents.positions.T[:2], currents.strength))
     plot.colorbar(axes.pcolormesh(x, y, strength / strength.max()), label="current / its peak")
-    axes.scatter(*faults.T[:2], s=250, facecolors="none", edgecolors="red")
+    axes.scatter(faults[:, 0], faults[:, 1], s=250, facecolors="none", edgecolors="red")
     axes.set(
         title="The 32 × 32 array's currents, and the faults found", xlabel="x / m", ylabel="y / m", aspect=1
     )

@@ -56,7 +56,7 @@ class Example:
 
 
 def scanned(dipoles: list[Dipole], positions: Array, channels: tuple[str, ...], **options: Any) -> tdnf.Scan:
-    zeros = dict.fromkeys(channels, np.zeros(len(positions), complex))
+    zeros: dict[str, Any] = dict.fromkeys(channels, np.zeros(len(positions), complex))
     empty = tdnf.Scan(positions, freqs=1, medium=NATURAL, **(zeros | options))
     field = oracles.near_field(dipoles, 1, empty.positions)[0][0]
     return empty.replace(**{name: (field * empty.direction(name)).sum(axis=1) for name in channels})
@@ -115,14 +115,25 @@ def _modal(example: Example) -> Array | None:
     try:
         with expecting(""):
             cut = example.cut(example.modal)
-    except tdnf.TdnfError:
+    except tdnf.TdnfError as error:
+        print(f"Example {example.name}: the modal method refuses the scan: {error}")
         return None
     central = abs(ANGLES) <= example.reach
     return cut * np.vdot(cut[central], example.exact[central]) / np.vdot(cut[central], cut[central])
 
 
 # In dB: the plain fit, and where the sources are points, the sparse one.
-_TARGETS = {"1": (0, 0), "2": (0, 0)}
+_TARGETS = {
+    "1": (-12, -35),
+    "2": (-9, -42),
+    "3, Δz = 1λ": (-70,),
+    "3, Δz = 1.5λ": (-70,),
+    "3, Δz = 2.5λ": (-29,),
+    "4": (-33,),
+    "5": (-40,),
+    "6": (-50,),
+    "7": (-30,),
+}
 
 
 def figures(plots: Path) -> Iterator[Figure]:
@@ -136,7 +147,7 @@ def figures(plots: Path) -> Iterator[Figure]:
             cuts["modal"] = modal
         exact = np.linalg.norm(example.exact, axis=1)
         axes.plot(ANGLES, 20 * np.log10(exact / exact.max() + 1e-9), color="0.8", label="the pattern")
-        bounds = dict(zip(("currents", "sparse currents"), _TARGETS.get(example.name, ()), strict=False))
+        bounds = dict(zip(("currents", "sparse currents"), _TARGETS[example.name], strict=False))
         for label, cut in cuts.items():
             name = f"Example {example.name}: {label}, error to ±{example.reach}°, dB"
             claim = example.claim if label == "currents" else ""

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from . import least_squares
 from .arrays import ComplexArray, FloatArray
 
-_ROUNDS = 8
+_ROUNDS, _SETTLED = 20, 2e-3
 _NEIGHBOURS = 24
 
 
@@ -51,7 +51,7 @@ class ArrayField:
         main = np.linalg.svd(good, full_matrices=False)[2][0]
         self.pattern = main - self.unit * (self.unit @ main)[:, None]
         even = np.ones(len(good))
-        plain = _Apart(self, np.zeros((*good.shape, 1)), even)
+        plain = _Apart(self, np.zeros((*good.shape, 1), complex), even)
         for _ in range(2):
             excitations = plain.solve(good, 1.0)
             shapes = self._shapes(0, 0)
@@ -87,12 +87,14 @@ class ArrayField:
             apart = _Apart(self, basis, trust)
             share = apart.share(field - self.forward(change))
             self.pattern = shapes @ share if good is None else pattern * share
-            change = apart.solve(field, weights)
+            last, change = change, apart.solve(field, weights)
             rest = field - self.forward(change)
             misfit = (abs(rest - basis @ apart.share(rest)) ** 2).sum(axis=1)
             local = misfit[self._near].mean(axis=1)
-            trust = (1 + local / (np.median(local) or 1)) ** -0.5
+            trust = (1 + local / (np.quantile(local, 0.2) or 1)) ** -0.5
             weights = (abs(change) + np.median(abs(change)) + 1e-6 * abs(expected).max()) ** 0.75
+            if abs(change - last).max() < _SETTLED * abs(expected).max():
+                break
         return change, float(np.sqrt(misfit.sum()) / np.linalg.norm(field))
 
     def _shapes(self, along: int, degree: int) -> FloatArray:
@@ -115,7 +117,7 @@ class _Apart:
         self.array, self.trust = array, trust[:, None]
         flat = (basis * self.trust[..., None]).reshape(-1, basis.shape[2])
         powers, vectors = np.linalg.eigh(flat.conj().T @ flat)
-        kept = powers > 1e-7 * powers[-1]
+        kept = powers > 1e-6 * powers[-1]
         self._mixing = vectors[:, kept] / np.sqrt(powers[kept])
         self._orthogonal = flat @ self._mixing
 

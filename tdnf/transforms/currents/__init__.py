@@ -59,6 +59,7 @@ def transform(
     axes = orientations(scan, probe, outline.frame[2])
     if np.linalg.matrix_rank(axes[:, :, 1].reshape(-1, 3), 1e-6 * len(scan.positions) ** 0.5) < 2:
         notes.append("only one polarisation was scanned, so the other is taken to be absent")
+        currents = "magnetic" if currents == "auto" and outline.back is None else currents
     wavenumbers = 2 * np.pi * freqs / scan.medium.speed
     outline.scaled(wavenumbers[0]).check(wavenumbers[0] * scan.positions, 1 / wavenumbers[0])
     solutions: list[Solution] = []
@@ -67,8 +68,8 @@ def transform(
     for freq, k in progress(zip(freqs[::-1], wavenumbers[::-1], strict=True), "frequencies", len(freqs)):
         scaled = outline.scaled(k)
         samples = Samples(k * scan.positions, axes, *probes.IDEAL)
-        *dipoles, error = probes.as_dipoles(probe, freq, scan.medium, samples.widest(scaled))
-        samples = replace(samples, sites=dipoles[0], moments=dipoles[1])
+        sites, moments, error = probes.as_dipoles(probe, freq, scan.medium, samples.widest(scaled))
+        samples = replace(samples, sites=sites, moments=moments)
         kind = (
             currents if currents != "auto" else "magnetic" if outline.back is None and not sparse else "both"
         )
@@ -111,7 +112,7 @@ def _solved(
     elif wider:
         doubts["small"] = (
             f"the aperture is too small to explain the data ({left}), and a larger one fits far better; check its "
-            "width, height and z, and that the antenna is centred on the axis"
+            "width, height and z, that the antenna is centred on the axis, and that its beam meets the scan"
         )
     elif not answer.converged and answer.residual > 1e-3:
         doubts["slow"] = (
@@ -119,8 +120,8 @@ def _solved(
         )
     elif answer.residual > _POOR:
         doubts["poor"] = (
-            f"the currents leave {left}: the scan is that noisy, or the aperture is too small, or a unit, the "
-            "frequency or the probe is wrong"
+            f"the currents leave {left}: the scan is that noisy, or the aperture is too small, or not centred on the "
+            "axis, or a unit, the frequency or the probe is wrong"
         )
     sound = not reversed_phase and not (wider and fitting.superdirective(wider))
     solution = trust.assess(answer, [*rivals, wider] if wider else rivals, sound)

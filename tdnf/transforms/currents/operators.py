@@ -12,11 +12,12 @@ from scipy import sparse
 from ...model import checks
 from ...model.errors import TdnfError
 from ...numerics import convolution, dipole_sums, rooftops
-from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
+from ...numerics.arrays import Array, BoolArray, ComplexArray, FloatArray, batches
 from ...numerics.dipole_sums import REACTION
 from ...numerics.least_squares import Operator
 from ...numerics.rooftops import Sheet
-from .samples import Grid, Samples
+from .lattices import Lattice
+from .samples import Samples
 
 # A matrix is stored in double precision up to the first size, and in single up to the second.
 _DOUBLE, _STORED = 32 << 20, 768 << 20
@@ -55,11 +56,13 @@ class Stored:
         sources, spreading = rooftops.dipoles(sheets)
         gathering = (sparse.diags(np.tile(REACTION, len(sources))) @ spreading[:, active]).T.tocsr()
         shape = samples.count, int(active.sum())
-        self.matrix = np.empty(shape, np.complex128 if 16 * math.prod(shape) <= _DOUBLE else np.complex64)
+        self.matrix: Array = np.empty(
+            shape, np.complex128 if 16 * math.prod(shape) <= _DOUBLE else np.complex64
+        )
         for rows in batches(samples.count, 96 * len(sources)):
             fields = dipole_sums.fields(*samples.dipoles(rows), sources)
             for row, field in zip(self.matrix[rows], fields, strict=True):
-                row[:] = (gathering @ field.view(np.float64).reshape(-1, 2)).view(np.complex128)[:, 0]
+                row[:] = _each(gathering, field.reshape(1, -1))
 
     def forward(self, x: ComplexArray) -> ComplexArray:
         return (self.matrix @ x.astype(self.matrix.dtype)).astype(np.complex128)
@@ -71,20 +74,21 @@ class Stored:
 class Toeplitz:
     """The paper's (49) to (54), for a scan of any extent whose step is a multiple or a fraction of a cell."""
 
-    def __init__(self, sheet: Sheet, active: BoolArray, samples: Samples, grid: Grid) -> None:
+    def __init__(self, sheet: Sheet, active: BoolArray, samples: Samples, grid: Lattice) -> None:
         mask = active.reshape(4, *sheet.shape)
         kinds = np.flatnonzero(mask.any(axis=(1, 2)))
         strides = _strides(sheet, grid)
         assert strides is not None
         shape = convolution.padded(sheet.shape, grid.shape, *strides)
-        checks.fits((len(samples.axes), len(kinds), *shape), 32, "the scan's kernels")
+        checks.fits((len(samples.axes) * len(grid.origins), len(kinds), *shape), 32, "the scan's kernels")
         u, v = (
             ((np.arange(size) + (n - 1) * stride) % size - (n - 1) * stride) / stride
             for size, n, stride in zip(shape, sheet.shape, strides[0], strict=True)
         )
         places, moments = samples.dipoles(np.arange(len(samples.axes)) * len(samples.positions))
-        shifts = places - samples.positions[0] + grid.first - sheet.corner
-        kernel = np.empty((len(places), len(kinds), *shape), np.complex128)
+        shifts = (places - samples.positions[0] - sheet.corner)[:, None] + grid.origins[:, None]
+        shifts, moments = shifts.reshape(-1, *places.shape[1:]), np.repeat(moments, len(grid.origins), axis=0)
+        kernel = np.empty((len(shifts), len(kinds), *shape), np.complex128)
         for i, kind in enumerate(kinds):
             sources, currents = sheet.rooftop(kind)
             for rows in batches(len(u), 96 * len(v)):
@@ -96,30 +100,35 @@ class Toeplitz:
                     kernel[channel, i, rows] = (fields @ moment[..., None]).sum(axis=0).reshape(-1, len(v))
         self.convolution = convolution.Convolution(kernel, sheet.shape, grid.shape, *strides)
         self._currents = np.zeros((len(kinds), *sheet.shape), np.complex128)
-        self._fields = np.zeros((len(places), *grid.shape), np.complex128)
-        self._columns = np.flatnonzero(mask[kinds])
-        lines = np.ravel_multi_index(tuple(grid.index), grid.shape)
-        self._rows = (np.arange(len(places))[:, None] * math.prod(grid.shape) + lines).ravel()
+        self._columns, self._reading = np.flatnonzero(mask[kinds]), grid.reading
+        self._channels, self._shape = len(places), grid.shape
 
     def forward(self, x: ComplexArray) -> ComplexArray:
         self._currents.reshape(-1)[self._columns] = x
-        return self.convolution.forward(self._currents).take(self._rows)
+        return _each(
+            self._reading, self.convolution.forward(self._currents).reshape(self._channels, -1)
+        ).ravel()
 
     def adjoint(self, y: ComplexArray) -> ComplexArray:
-        self._fields.reshape(-1)[self._rows] = y
-        return self.convolution.adjoint(self._fields).take(self._columns)
+        fields = _each(self._reading.T, y.reshape(self._channels, -1))
+        return self.convolution.adjoint(fields.reshape(-1, *self._shape)).take(self._columns)
 
 
-def fitted_cell(grid: Grid, cell: FloatArray) -> FloatArray:
+def _each(matrix: sparse.spmatrix, rows: ComplexArray) -> ComplexArray:
+    """A real matrix times each complex row, without the complex copy of it that SciPy would make."""
+    return (matrix @ np.ascontiguousarray(rows.T).view(np.float64)).view(np.complex128).T
+
+
+def fitted_cell(grid: Lattice, cell: FloatArray) -> FloatArray:
     """The largest cell, hardly above `cell`, that is a whole multiple or fraction of the scan's step."""
     ratio = 1.1 * cell / grid.steps
     return grid.steps * np.where(ratio >= 1, np.floor(ratio), 1 / np.ceil(1 / ratio))
 
 
-def fastest(sheets: Sequence[Sheet], active: BoolArray, samples: Samples, grid: Grid | None) -> Operator:
+def fastest(sheets: Sequence[Sheet], active: BoolArray, samples: Samples, grid: Lattice | None) -> Operator:
     entries = samples.count * int(active.sum())
     if grid and len(sheets) == 1 and (strides := _strides(sheets[0], grid)):
-        lattice = math.prod(convolution.padded(sheets[0].shape, grid.shape, *strides))
+        lattice = len(grid.origins) * math.prod(convolution.padded(sheets[0].shape, grid.shape, *strides))
         # Measured: a lattice point costs as much as about 80 entries, and the calls as much as 100,000.
         if entries > min(80 * lattice + 100_000, _STORED / 8):
             return Toeplitz(sheets[0], active, samples, grid)
@@ -132,7 +141,7 @@ def fastest(sheets: Sequence[Sheet], active: BoolArray, samples: Samples, grid: 
     return (Stored if 8 * entries <= _STORED else MatrixFree)(sheets, active, samples)
 
 
-def _strides(sheet: Sheet, grid: Grid) -> tuple[convolution.Pair, convolution.Pair] | None:
+def _strides(sheet: Sheet, grid: Lattice) -> tuple[convolution.Pair, convolution.Pair] | None:
     """A cell and the scan's step, in units of the smaller of the two, if both are whole."""
     ratios = np.array([sheet.steps, grid.steps]) / np.minimum(sheet.steps, grid.steps)
     (a, b), (c, d) = np.rint(ratios).astype(int).tolist()

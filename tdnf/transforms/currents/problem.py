@@ -9,7 +9,7 @@ from scipy import ndimage
 from ...model.progress import progress
 from ...numerics import least_squares, rooftops
 from ...numerics.arrays import ComplexArray, FloatArray
-from . import operators
+from . import lattices, operators
 from .samples import Samples
 from .surfaces import WAVELENGTH, Outline
 
@@ -18,6 +18,8 @@ KINDS = {"electric": (1, 0), "magnetic": (0, 1), "both": (1, 1)}
 
 # With no more samples, or no more unknowns, than this, the iterations are kept orthogonal and go deep.
 _SMALL = 6000
+# Entries of a matrix.
+_QUICK = 1e7
 # Wherever a first look finds less than this share of the strongest current, the fit expects less in proportion.
 _STRONG, _FAINTEST, _FIRST_LOOK = 0.33, 0.02, 10
 
@@ -29,9 +31,14 @@ class Problem:
         self, outline: Outline, samples: Samples, kind: str, cell: FloatArray | None, limit: int | None = None
     ) -> None:
         self.outline, self.samples, self._options = outline, samples, (kind, cell, limit)
-        grid = samples.grid(outline.frame) if outline.back is None else None
-        cell = np.full(2, outline.usual_cell) if cell is None else cell
-        self.sheets = outline.sheets(operators.fitted_cell(grid, cell) if grid else cell)
+        cell = np.full(2, outline.usual_cell(samples.positions)) if cell is None else cell
+        grid = lattices.exact(samples, outline.frame) if outline.back is None else None
+        if grid:
+            cell = operators.fitted_cell(grid, cell)
+        elif outline.back is None and _worth_a_lattice(outline, samples, cell):
+            cell = np.minimum(cell, lattices.FINE)
+            grid = lattices.around(samples, outline.frame, cell)
+        self.sheets = outline.sheets(cell)
         kinds = np.repeat(KINDS[kind], 2)[:, None, None]
         weights = np.concatenate([(outline.weights(sheet) * kinds).ravel() for sheet in self.sheets])
         self.active = weights > 0
@@ -92,7 +99,7 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """The unknowns `x` that fit `data`. `size` is their norm over the surface, with those beyond the aperture counting more."""
+    """The unknowns `x` that fit `data`. `size` is their norm, in which those beyond the aperture count more."""
 
     problem: Problem
     data: ComplexArray
@@ -116,6 +123,11 @@ class Answer:
         """Whether it explains the data far better, or as well with far weaker currents."""
         mine, theirs = (answer.residual / (1 - answer.used) for answer in (self, other))
         return mine < 0.5 * theirs or (mine < 1.5 * theirs and self.size < 0.4 * other.size)
+
+
+def _worth_a_lattice(outline: Outline, samples: Samples, cell: FloatArray) -> bool:
+    """A shaken scan is read from a lattice, with errors near −77 dB, once its matrix would be slow."""
+    return samples.count * 2 * outline.area / cell.prod() > _QUICK and lattices.nearly_flat(samples, outline)
 
 
 def _watched(steps: range) -> Iterable[int]:

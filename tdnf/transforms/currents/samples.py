@@ -5,27 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.errors import TdnfError
-from ...model.grids import even_lines
 from ...model.probe import Probe, probe_axes
 from ...model.scan import Scan
 from ...numerics.arrays import ComplexArray, FloatArray, IntArray
 from .surfaces import WAVELENGTH, Outline
-
-# Positions this close to a grid, in radians of phase, are taken to lie on it.
-_ON_GRID = 1e-3
-
-
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """Lines from `first` (3,), `steps` (2,) apart along the frame's u and v. `index` (2, N) places each sample."""
-
-    first: FloatArray
-    steps: FloatArray
-    index: IntArray
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return int(self.index[0].max()) + 1, int(self.index[1].max()) + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,22 +42,6 @@ class Samples:
         sight = corners @ outline.frame - self.positions
         cosines = (sight * self.axes[0, :, 2]).sum(axis=-1) / np.linalg.norm(sight, axis=-1)
         return min(float(np.arccos(cosines.min().clip(-1, 1))) + 0.1, 0.55 * np.pi)
-
-    def grid(self, frame: FloatArray) -> Grid | None:
-        """The grid parallel to the aperture on which they lie, holes allowed, if the probe never turns."""
-        local = self.positions @ frame.T
-        if np.ptp(local[:, 2]) > 2 * _ON_GRID or np.ptp(self.axes, axis=1).max() > 1e-6:
-            return None
-        try:
-            lines = [even_lines(local[:, axis], "uv"[axis]) for axis in (0, 1)]
-        except TdnfError:
-            return None
-        index, first, steps = (np.array(part) for part in zip(*lines, strict=True))
-        if abs(first + index.T * steps - local[:, :2]).max() > _ON_GRID:
-            return None
-        if len(np.unique(index[0] * (index[1].max() + 1) + index[1])) < len(local):
-            return None
-        return Grid(np.append(first, local[:, 2].mean()) @ frame, steps, index)
 
 
 def orientations(scan: Scan, probe: Probe, normal: FloatArray) -> FloatArray:

@@ -73,9 +73,9 @@ class Outline:
     def large(self) -> bool:
         return self.area > _LARGE
 
-    @property
-    def usual_cell(self) -> float:
-        return _COARSE if self.large else _FINE
+    def usual_cell(self, points: FloatArray) -> float:
+        """Points very near a small antenna see finer detail than radiates."""
+        return _COARSE if self.large else min(_FINE, 0.7 * float(self.distance(points).min()))
 
     def check(self, points: FloatArray, radian: float) -> None:
         """Refuse samples among the currents. `radian` is a length, for the message."""

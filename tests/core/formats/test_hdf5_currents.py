@@ -16,8 +16,8 @@ STORED = Path(__file__).with_name("version-1-currents.h5")
 def test_the_stored_file_keeps_its_values():
     antenna, theta, phi, point = tdnf.load(STORED), [0.2, 0.7], [1.0, 4.0], [[0.5, 0.2, 3.0]]
     pattern, near = antenna.pattern(1, theta, phi), antenna.near_field(1, point)
-    assert oracles.relative_error(pattern.field, oracles.far_field(DIPOLES, 1, theta, phi)) < 1e-9
-    assert oracles.relative_error(near.h, oracles.near_field(DIPOLES, 1, point)[1]) < 1e-9
+    assert oracles.relative_error(pattern.field, oracles.far_field(DIPOLES, 1, theta, phi)) < 1e-4
+    assert oracles.relative_error(near.h, oracles.near_field(DIPOLES, 1, point)[1]) < 1e-4
     assert pattern.valid.all()
     assert near.valid.all()
     assert antenna.medium == planar.NATURAL

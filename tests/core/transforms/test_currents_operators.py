@@ -9,7 +9,7 @@ from scipy.sparse.linalg import lsqr
 from tdnf.model.probe import probe_axes
 from tdnf.numerics import dipole_sums, least_squares, rooftops
 from tdnf.numerics.rooftops import Sheet
-from tdnf.transforms.currents import operators
+from tdnf.transforms.currents import lattices, operators
 from tdnf.transforms.currents.samples import Samples
 from tdnf.transforms.currents.surfaces import Outline, frame_of
 from validation import oracles
@@ -69,7 +69,7 @@ def test_the_three_forms_agree_and_pass_the_dot_test(facing, ratios, cells, line
         0.4,
         7,
     )
-    samples = samples_at(rng.permutation(local)[3:] @ frame, frame, rng)
+    samples = samples_at(rng.permutation(local)[[*range(3, len(local)), 5]] @ frame, frame, rng)
     sheet = Sheet(np.array([-2.3, -0.7, 0.5]) @ frame, (steps * ratios)[:, None] * frame[:2], cells)
     active = (sheet.used() * np.reshape(kinds, (4, 1, 1))).ravel() > 0
     x, y = normal(rng, active.sum()), normal(rng, samples.count)
@@ -77,11 +77,30 @@ def test_the_three_forms_agree_and_pass_the_dot_test(facing, ratios, cells, line
     forms = (
         plain,
         operators.Stored([sheet], active, samples),
-        operators.Toeplitz(sheet, active, samples, samples.grid(frame)),
+        operators.Toeplitz(sheet, active, samples, lattices.exact(samples, frame)),
     )
     for form in forms:
         np.testing.assert_allclose(form.forward(x), plain.forward(x), atol=1e-10)
         assert np.vdot(y, form.forward(x)) == pytest.approx(np.vdot(form.adjoint(y), x), rel=1e-10)
+
+
+@pytest.mark.parametrize("shake", [(0.9, 0.9, 0.9), (0.3, 0.3, 0), (0, 0, 0.02)])
+def test_a_shaken_scan_is_read_from_a_lattice(shake):
+    rng, frame, line = np.random.default_rng(6), frame_of("-y"), 2.9 * np.arange(8)
+    local = (
+        np.stack(np.meshgrid(line, line - 9, [9.0]), axis=-1).reshape(-1, 3)
+        + rng.uniform(-1, 1, (64, 3)) * shake
+    )
+    samples, sheet = (
+        samples_at(local @ frame, frame, rng),
+        Sheet(np.zeros(3), lattices.FINE * frame[:2], (7, 6)),
+    )
+    active = sheet.used().ravel() > 0
+    form = operators.Toeplitz(sheet, active, samples, lattices.around(samples, frame, sheet.steps))
+    x, y = normal(rng, active.sum()), normal(rng, samples.count)
+    exact = operators.MatrixFree([sheet], active, samples).forward(x)
+    assert np.linalg.norm(form.forward(x) - exact) < 2e-4 * np.linalg.norm(exact)
+    assert np.vdot(y, form.forward(x)) == pytest.approx(np.vdot(form.adjoint(y), x), rel=1e-10)
 
 
 def test_a_box_and_scattered_samples_pass_the_dot_test(monkeypatch):
@@ -101,15 +120,17 @@ def test_a_box_and_scattered_samples_pass_the_dot_test(monkeypatch):
 
 
 def test_the_fastest_form_is_chosen(monkeypatch):
-    def chosen(lines, shake=0.0):
+    def chosen(lines, shake=0.0, cells=12):
         rng, line = np.random.default_rng(3), 2.8 * np.arange(lines)
         positions = np.stack(np.meshgrid(line, line, [9.0]), axis=-1).reshape(-1, 3)
         samples = samples_at(positions + shake * rng.normal(size=positions.shape), np.eye(3), rng)
-        sheet = Sheet(np.zeros(3), 1.4 * np.eye(3)[:2], (12, 12))
-        return type(operators.fastest([sheet], sheet.used().ravel() > 0, samples, samples.grid(np.eye(3))))
+        grid, cell = lattices.exact(samples, np.eye(3)), np.full(2, 1.4)
+        cell = operators.fitted_cell(grid, cell) if grid else cell
+        sheet = Sheet(np.zeros(3), cell[:, None] * np.eye(3)[:2], (cells, cells))
+        return type(operators.fastest([sheet], sheet.used().ravel() > 0, samples, grid))
 
     assert chosen(25) is chosen(25, 1e-4) is operators.Toeplitz
-    assert chosen(4) is chosen(25, 0.01) is operators.Stored
+    assert chosen(4, cells=5) is chosen(25, 0.01) is operators.Stored
     monkeypatch.setattr(operators, "_STORED", 1000)
     assert chosen(25, 0.01) is operators.MatrixFree
 
