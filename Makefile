@@ -28,6 +28,8 @@ validate: setup nec
 	$(PYTHON) -m validation
 
 bench: setup
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check --editable ".[bench]"
 	$(PYTHON) -m validation.bench
 	$(PYTHON) -m validation.bench_planar
 	$(PYTHON) -m validation.bench_sweep
+	$(PYTHON) -m validation.bench_rounded

@@ -74,7 +74,7 @@ class Survey:
         ]
         self.everywhere = np.concatenate([intensity(field[0]) for field, _ in self._parts])
         self._valid = np.concatenate([valid[0] for _, valid in self._parts])
-        self.listed = getattr(antenna, "_listed_peak", lambda _: None)(freq)
+        self.listed = antenna._listed_peak(freq)
         self.masked = bool(self.listed or self.everywhere[self._valid].any())
         if not self.masked:
             self._valid[:] = True

@@ -10,7 +10,7 @@ from .values import check_output, lengths, quantity
 
 HELP = "say where to sample, for a given antenna"
 
-_SIZES = ("distance", "plane", "height", "aperture", "ellipsoid", "extent", "guards")
+_SIZES = ("distance", "plane", "height", "aperture", "ellipsoid", "antenna_radius", "guards")
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def add_arguments(command: ArgumentParser) -> None:
         "--ellipsoid", metavar="A,B", type=lengths(2), help="semi-axes that hold it, for a wide mesh"
     )
     antenna.add_argument(
-        "--extent", metavar="R", type=length, help="its radius about the origin, or the cylinder's axis"
+        "--antenna-radius", metavar="R", type=length, help="about the origin, or the cylinder's axis"
     )
     scan = command.add_argument_group("the scan")
     scan.add_argument(
@@ -62,7 +62,7 @@ def run(arguments: Namespace) -> None:
         **{name: getattr(arguments, name) for name in _SIZES},
     )
     text = plan.description + (
-        "" if plan.valid_angle is None else f"; valid to {math.degrees(plan.valid_angle):.0f}°"
+        "" if plan.valid_angle is None else f"; valid to at most {math.degrees(plan.valid_angle):.0f}°"
     )
     if arguments.output:
         write_positions(output, plan.coordinates, plan.system, arguments.length_unit)

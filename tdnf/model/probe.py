@@ -32,7 +32,7 @@ class Probe:
         self.size: tuple[float, float] | None = None
         self._named = isinstance(kind, str)
         if isinstance(kind, Radiator):
-            self.antenna = getattr(kind, "_all_round", lambda: kind)()
+            self.antenna = kind._all_round()
         elif isinstance(kind, str):
             self.size = None if kind.lower() == "ideal" else waveguide.size_of(kind)
         elif np.shape(kind) == (2,):

@@ -15,6 +15,7 @@ from ..model.scan import cartesian
 from ..numerics.arrays import FloatArray
 from .options import call
 from .planar import wide_mesh
+from .rounded import sampling
 
 GEOMETRIES = ("planar", "wide-mesh", "cylindrical", "spherical")
 MAX_POSITIONS = 20_000_000
@@ -47,8 +48,8 @@ def plan(geometry: str, freq: float, *, medium: Medium | None = None, **sizes: A
 
     planar: `distance`, the plane's z; and `plane` (width, height), or `aperture` and the valid `angle` wanted.
     wide-mesh: the same with `ellipsoid` (A, B) for `aperture`; `guards` adds the lines beyond the plane.
-    cylindrical: `distance`, the radius; `extent`, the antenna's radius; and `height`, or `aperture` and `angle`.
-    spherical: `distance`, the radius; and `extent`, or `aperture`.
+    cylindrical: `distance`, the radius; `aperture` or `antenna_radius`; and `height`, or the `angle` wanted.
+    spherical: `distance`, the radius; and `aperture` or `antenna_radius`.
     """
     if geometry not in GEOMETRIES:
         raise TdnfError(f"geometry must be one of {', '.join(GEOMETRIES)}; not {geometry!r}")
@@ -57,7 +58,7 @@ def plan(geometry: str, freq: float, *, medium: Medium | None = None, **sizes: A
         raise TdnfError(
             f"the distance is under a hundredth of the wavelength, {wavelength:.3g}; check the units"
         )
-    functions: list[Any] = [_planar, _wide_mesh]
+    functions: list[Any] = [_planar, _wide_mesh, _cylindrical, _spherical]
     return call(functions[GEOMETRIES.index(geometry)], wavelength, sizes, f"a {geometry} plan")
 
 
@@ -121,6 +122,53 @@ def _wide_mesh(
     )
 
 
+def _cylindrical(
+    wavelength: float,
+    *,
+    distance: float,
+    aperture: Aperture | None = None,
+    antenna_radius: float | None = None,
+    height: float | None = None,
+    angle: float | None = None,
+) -> Plan:
+    distance, radius = (
+        checks.positive(distance, "distance"),
+        _radius(antenna_radius, aperture and aperture.width / 2),
+    )
+    phi, size = _circle(wavelength, radius, distance), np.array([aperture.height]) if aperture else None
+    half = _half_plane(None if height is None else [height], size, distance + radius, angle, "aperture")[:1]
+    valid = _valid(half, size, distance + radius)
+    step = sampling.axial_step(wavelength, radius, distance, valid or math.atan2(half[0], distance + radius))
+    z = _even(half[0], step) + (aperture.z if aperture else 0)
+    text = f"{len(phi)} × {len(z)} positions, {math.degrees(phi[1]):.4g}° × {z[1] - z[0]:.4g} apart"
+    return Plan(_serpentine([distance], phi, z), "cylindrical", text, valid, len(phi) * len(z))
+
+
+def _spherical(
+    wavelength: float,
+    *,
+    distance: float,
+    aperture: Aperture | None = None,
+    antenna_radius: float | None = None,
+) -> Plan:
+    corner = aperture and math.hypot(aperture.width / 2, aperture.height / 2, aperture.z)
+    phi = _circle(wavelength, _radius(antenna_radius, corner), checks.positive(distance, "distance"))
+    theta = np.linspace(0, np.pi, len(phi) // 2 + 1)
+    text = f"{len(theta)} × {len(phi)} positions, {math.degrees(phi[1]):.4g}° apart"
+    return Plan(_serpentine([distance], theta, phi), "spherical", text, None, len(theta) * len(phi))
+
+
+def _radius(given: float | None, of_aperture: float | None) -> float:
+    if given is None and of_aperture is None:
+        raise TdnfError("the plan needs the antenna's size: --antenna-radius or --aperture")
+    return checks.number(of_aperture if given is None else given, "antenna_radius")
+
+
+def _circle(wavelength: float, radius: float, distance: float) -> FloatArray:
+    count = sampling.azimuth_count(wavelength, radius, distance)
+    return 2 * np.pi * np.arange(count) / count
+
+
 def _half_plane(
     plane: Sequence[float] | None, size: FloatArray | None, depth: float, angle: float | None, name: str
 ) -> FloatArray:
@@ -129,7 +177,7 @@ def _half_plane(
             raise TdnfError("give the scan's size or the angle, not both")
         half = checks.axis(plane, "the scan's size") / 2
         if len(half) > 2 or half.min() <= 0:
-            raise TdnfError("plane must be a positive (width, height)")
+            raise TdnfError("the scan's size must be positive, and at most (width, height)")
         return half * np.ones(2)
     if size is None:
         raise TdnfError(f"a plan needs the scan's size, or the antenna's {name}")

@@ -162,6 +162,7 @@ def test_gain_from_a_thru_and_from_a_standard():
     with pytest.warns(tdnf.AccuracyWarning, match="above the directivity"):
         tdnf.metrics(antenna, 0.9, tdnf.Calibration.from_thru(thru[0], 0))
     for make, cause in (
+        (lambda: tdnf.Calibration.from_thru(([0.5, 2], [-20, -21]), 6), "not in dB"),
         (lambda: tdnf.Calibration.from_thru(-12.0, 6), "not in dB"),
         (
             lambda: tdnf.metrics(antenna, 1.1, tdnf.Calibration.from_thru(([0.5, 1], [1, 1]), 6)),

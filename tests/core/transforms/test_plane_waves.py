@@ -378,6 +378,63 @@ def test_other_positions_point_to_the_currents_method(mesh):
     assert "undersampled from 1.2" in str(caught[0].message)
 
 
+@pytest.mark.parametrize("geometry", ["cylindrical", "spherical"])
+def test_a_planned_cylinder_or_sphere_is_sampled_well_enough(geometry):
+    dipoles = [Dipole((0.6, -0.3, z), (0.2, 0, np.cos(z))) for z in np.arange(-2, 3) * 0.45]
+    plan = tdnf.plan(geometry, FREQ, medium=MEDIUM, distance=3, aperture=(1.4, 1.8))
+    antenna = tdnf.transform(
+        scan_at(plan.positions, dipoles=dipoles).replace(positions=plan.coordinates, system=plan.system)
+    )
+    assert error(antenna, dipoles=dipoles, theta=[1.3, 1.7]) < 1e-9
+
+
+def test_a_wide_mesh_reaches_the_angle_asked_for_and_shows_what_it_cannot_hold(mesh):
+    assert tdnf.plan("wide-mesh", 10e9, distance=0.15, ellipsoid=(0.12, 0.02), angle=1.3).valid_angle >= 1.3
+    with pytest.warns(tdnf.AccuracyWarning, match="--conjugate|edge") as caught:
+        tdnf.transform(scan_at(mesh.positions).conjugated(), ellipsoid=ELLIPSOID)
+    assert sum("--conjugate" in str(each.message) for each in caught) == 1
+    stray = [
+        *ARRAY,
+        *(Dipole(np.add(d.position, (6, 0, 0)), d.moment, d.magnetic) for d in huygens_array(-2)),
+    ]
+    with warnings.catch_warnings(action="ignore"):
+        assert "inside this ellipsoid" in " ".join(
+            tdnf.transform(scan_at(mesh.positions, dipoles=stray), ellipsoid=ELLIPSOID).notes
+        )
+
+
+def test_a_probe_known_in_a_sector_leaves_the_power_outside_it(scan, tmp_path):
+    si = scan.replace(medium=tdnf.Medium(), freqs=tdnf.Medium().speed)
+    ideal = probes.radiator([Dipole((0, 0, 0), (0, 1, 0))], si.freqs, si.medium)
+    tdnf.save(
+        ideal, tmp_path / "probe.csv", theta=np.radians(np.arange(21)), phi=np.radians(np.arange(0, 360, 5))
+    )
+    antenna = tdnf.transform(si, probe=tdnf.load(tmp_path / "probe.csv"))
+    assert np.degrees(antenna.valid_angle) == pytest.approx(20, abs=0.7)
+    with pytest.warns(tdnf.AccuracyWarning, match="half space|not valid"):
+        assert antenna.radiated_power(si.freqs) == pytest.approx(
+            tdnf.transform(si).radiated_power(si.freqs), rel=1e-5
+        )
+
+
+def test_a_broad_beams_ripple_is_warned_of_though_its_edge_is_low():
+    source, line = (
+        [Dipole((0, 0, 0), (0, 1, 0)), Dipole((0, 0, 0), (-1.7, 0, 0), True)],
+        np.arange(-66, 67) * 0.45,
+    )
+    with pytest.warns(tdnf.AccuracyWarning, match="broad for this plane"):
+        tdnf.transform(scan_at(grid(line, line, 1.5), dipoles=source))
+
+
+def test_a_missing_line_is_mended_in_a_steered_beam():
+    dipoles = huygens_array(1.8)
+    scan = scan_at(grid(X + 1), dipoles=dipoles)
+    with warnings.catch_warnings(action="ignore"):
+        assert (
+            error(tdnf.transform(rows_of(scan, abs(scan.positions[:, 0] - 2) > 0.1)), dipoles=dipoles) < 1e-9
+        )
+
+
 def test_a_planned_plane_is_valid_as_far_as_was_asked():
     plan = tdnf.plan("planar", FREQ, medium=MEDIUM, distance=3, aperture=(4, 3.6), angle=1.1)
     antenna = tdnf.transform(scan_at(plan.positions), aperture=(4, 3.6))
@@ -391,6 +448,8 @@ def test_a_planned_plane_is_valid_as_far_as_was_asked():
         (lambda s: tdnf.transform(s).pattern(0.81, 0, 0), "not among those held: only 0.8"),
         (lambda s: tdnf.transform(s).transient(0, 0), "from one frequency"),
         (lambda s: tdnf.transform(s, aperture=(1, 1, 3)), "in front of the plane"),
+        (lambda s: tdnf.transform(s.replace(freqs=1e-3)), "wavelengths wide; check the units"),
+        (lambda s: tdnf.plan("planar", 10, distance=0.3, plane=(2, 2)), "check the units"),
         (lambda s: tdnf.transform(s, taper=10), "from 0 to 0.25"),
         (lambda s: tdnf.transform(s, gate=False), "gate does not apply"),
         (lambda s: tdnf.transform(s, "direct"), "against time"),
