@@ -2,7 +2,7 @@ PYTHON := .venv/bin/python
 # The same code without Meep, on the other line of NumPy. Numba's compiled kernels are kept apart.
 PYTHON_NUMPY2 := NUMBA_CACHE_DIR=.venv-numpy2/numba .venv-numpy2/bin/python
 
-.PHONY: setup nec demo test lint validate bench
+.PHONY: setup tools demo test lint validate bench
 
 setup:
 	@bash scripts/setup.sh
@@ -16,15 +16,15 @@ lint: setup
 	$(PYTHON) -m mypy
 	.venv/bin/lint-imports
 
-nec:
-	@bash scripts/setup.sh --nec
+tools:
+	@bash scripts/setup.sh --tools
 
-test: lint nec
+test: lint tools
 	@bash scripts/setup.sh --without-meep
 	$(PYTHON_NUMPY2) -m pytest -q -n auto tests/core
 	$(PYTHON) -m pytest -q -n auto --dist loadfile
 
-validate: setup nec
+validate: setup tools
 	$(PYTHON) -m validation
 
 bench: setup

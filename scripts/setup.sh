@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds .venv with Meep and tdnf in it, installing Meep from Debian where there is none.
 # With --without-meep, builds .venv-numpy2 instead: tdnf alone, on NumPy 2.
-# With --nec, installs NEC-2, against which the tests check the transforms.
+# With --tools, installs NEC-2 and Chromium, with which the tests check the transforms and the report.
 # Each is quick when nothing has changed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -75,8 +75,11 @@ build() {
 }
 
 choose_python
-if [ "${1:-}" = --nec ]; then
-    command -v nec2c >/dev/null || apt_install nec2c
+if [ "${1:-}" = --tools ]; then
+    missing=()
+    command -v nec2c >/dev/null || missing+=(nec2c)
+    command -v chromedriver >/dev/null || missing+=(chromium chromium-driver)
+    [ ${#missing[@]} -eq 0 ] || apt_install "${missing[@]}"
     exit
 elif [ "${1:-}" = --without-meep ]; then
     build .venv-numpy2 "" "numpy>=2" --editable ".[test]"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import tdnf
 
-from . import horns, multipoles, planar, planar_meep, planar_sweeps, waveguide, wide_mesh
+from . import horns, multipoles, open_waveguide, planar, planar_meep, planar_sweeps, waveguide, wide_mesh
 from .report import report
 
 CASES = {
@@ -17,6 +17,7 @@ CASES = {
     "plane-in-meep": lambda _: planar_meep.figures(),
     "waveguide": waveguide.figures,
     "planar-sweeps": planar_sweeps.figures,
+    "open-waveguide": open_waveguide.figures,
     "horns": horns.figures,
     "wide-mesh": wide_mesh.figures,
 }

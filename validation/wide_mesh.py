@@ -21,7 +21,7 @@ MEDIUM = tdnf.Medium()
 WAVELENGTH = MEDIUM.speed / FREQ
 K = 2 * np.pi / WAVELENGTH
 ELLIPSOID, DISTANCE, PLANE = (16 * WAVELENGTH, 2 * WAVELENGTH), 10 * WAVELENGTH, (80 * WAVELENGTH,) * 2
-RETAINED = 6
+RETAINED, BINS = 6, 720
 
 
 class RingArray(tdnf.Radiator):
@@ -97,11 +97,11 @@ def element_signal(rho: Array) -> list[Array]:
 
 
 class KnabWaves(PlaneWaves):
-    """The paper's (23) in place of the exact sums: an FFT of 512 × 512, and Knab's window between its bins."""
+    """The paper's (23) in place of the exact sums: an FFT padded twofold, and Knab's window between its bins."""
 
     @cached_property
     def _bins(self) -> Array:
-        grids = np.zeros((2, 512, 512), complex)
+        grids = np.zeros((2, BINS, BINS), complex)
         rows, columns = (np.arange(n) - n // 2 for n in self._plane.shape)
         grids[:, rows[:, None], columns] = [values[0] for values in self.values]
         return fft.ifft2(grids, norm="forward")
@@ -109,9 +109,9 @@ class KnabWaves(PlaneWaves):
     def _sums(self, freq: float, unit: Array) -> Array:
         indices, weights = [], []
         for angles, count in zip(self._plane.phases(freq, unit)[0], self._plane.shape, strict=True):
-            first, offsets = sampling_windows.neighbours(angles * 256 / np.pi, RETAINED)
-            indices.append((first[:, None] + np.arange(2 * RETAINED)) % 512)
-            weights.append(sampling_windows.knab(offsets, RETAINED, 512 / count))
+            first, offsets = sampling_windows.neighbours(angles * BINS / (2 * np.pi), RETAINED)
+            indices.append((first[:, None] + np.arange(2 * RETAINED)) % BINS)
+            weights.append(sampling_windows.knab(offsets, RETAINED, BINS / count))
         return np.einsum(
             "cdij,di,dj->dc", self._bins[:, indices[0][:, :, None], indices[1][:, None]], *weights
         )

@@ -91,7 +91,9 @@ def ellipse_at(unit: FloatArray, field: ComplexArray) -> Ellipse:
 def carried(vector: Array, axis: FloatArray, unit: FloatArray) -> Array:
     """A vector across `axis`, carried along great circles to the directions (..., 3): Ludwig's third definition."""
     middle = unit + axis
-    return vector - middle * (2 * (unit @ vector) / np.maximum((middle**2).sum(axis=-1), 1e-300))[..., None]
+    squares = (middle**2).sum(axis=-1)
+    # Straight behind, where it has no one value, the vector stays as it is.
+    return vector - middle * (2 * (middle @ vector) / np.where(squares > 1e-12, squares, np.inf))[..., None]
 
 
 def _axis(name: str, what: str) -> FloatArray:

@@ -71,22 +71,20 @@ def match(antenna: Radiator, freqs: ArrayLike | None = None, *, ax: Any = None) 
     ax, x = _against_frequency(ax, antenna, freqs, "Match", "|S11| [dB]")
     ax.plot(x, 20 * np.log10(np.maximum(abs(feed.s11(freqs)), 1e-4)))
     ax.axhline(-10, color="0.4", linewidth=0.8, linestyle=":")
-    return _finish(ax, x, antenna.valid(freqs))
+    return _finish(ax, x, feed.valid(freqs))
 
 
 def impedance(antenna: Radiator, freqs: ArrayLike | None = None, *, ax: Any = None) -> Any:
     """A fed antenna's input resistance and reactance against frequency."""
     feed, freqs = _feed(antenna, freqs)
-    ax, x = _against_frequency(
-        ax, antenna, freqs, "Input impedance", "[Ω]" if antenna.medium.si else "[natural units]"
-    )
+    ax, x = _against_frequency(ax, antenna, freqs, "Input impedance", "impedance [Ω]")
     values = feed.impedance(freqs)
     ax.plot(x, values.real, label="resistance")
     ax.plot(x, values.imag, "--", label="reactance")
     # Toward zero frequency an open antenna's reactance has no bound.
     reach = 1.1 * max(values.real[len(x) // 10 :].max(), feed.resistance)
     ax.set_ylim(max(ax.get_ylim()[0], -reach), min(ax.get_ylim()[1], reach))
-    return _finish(ax, x, antenna.valid(freqs))
+    return _finish(ax, x, feed.valid(freqs))
 
 
 def multipoles(antenna: Radiator, freq: float | None = None, *, span: float = 80, ax: Any = None) -> Any:
@@ -112,8 +110,8 @@ def _feed(antenna: Radiator, freqs: ArrayLike | None) -> tuple[Any, FloatArray]:
     if (feed := getattr(checks.instance(antenna, Radiator, "antenna"), "feed", None)) is None:
         raise TdnfError("this result has no feed, so it has no impedance")
     if freqs is None:
-        freqs = np.linspace(*antenna.band, 401)[1:] if antenna.frequencies is None else antenna.frequencies
-        freqs = freqs[antenna.valid(freqs)]
+        freqs = np.linspace(feed.band[0], min(feed.band[1], antenna.band[1]), 401)[1:]
+        freqs = freqs[feed.valid(freqs)]
     return feed, np.sort(antenna._frequencies(freqs))
 
 

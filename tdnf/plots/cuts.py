@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib import ticker
 
 from ..analysis.comparison import Comparison
 from ..analysis.survey import intensity, toward
@@ -137,8 +138,9 @@ def _prepare(
         marks = np.arange(0, 360, 30)
         ax.set_thetagrids(marks, [f"{mark - 360 * (mark > 180)}°".replace("-", "−") for mark in marks])
         ax.set(title=title, ylim=limits, xlabel=f"{look.quantity} against {path.axis_label[:-4]}")
-        ax.locator_params(axis="y", nbins=5)
-        ax.set_rlabel_position(105)
+        ax.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10], prune="lower"))
+        ax.tick_params(axis="y", labelsize="small")
+        ax.set_rlabel_position(255 if path.axis_label.startswith("φ") else 165)
         return ax, path.angle
     x = np.degrees(path.angle)
     ends = x[known][[0, -1]] if known.sum() > 2 else x[[0, -1]]

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from matplotlib import animation, colormaps, colors
+from matplotlib import animation, colormaps
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from ..formats.atomic import check_writable, write_whole
 from ..model import checks
@@ -19,7 +20,7 @@ from . import pulses, solids, style
 from .looks import in_space, look_at, spread_over_band
 
 MAX_FRAMES = 600
-_RATE, _DPI, _RADII = 10, 80, 260
+_RATE, _DPI, _PIXELS = 10, 80, 360
 
 
 def film(
@@ -43,7 +44,7 @@ def film(
         raise TdnfError(f"a film has from 2 to {MAX_FRAMES} frames, not {count}")
     if pulse and freqs is not None:
         raise TdnfError("a film of the pulse runs across time, so frequencies do not apply")
-    figure = Figure((9.6, 4.8) if pulse else (6.4, 4.8), _DPI, layout="constrained")
+    figure = Figure((9.6, 4.4) if pulse else (6.4, 4.8), _DPI, layout="constrained")
     count, show = (
         _of_pulse(figure, antenna, int(count))
         if pulse
@@ -75,7 +76,10 @@ def _of_band(
     freqs = spread_over_band(antenna, count) if freqs is None else antenna._frequencies(freqs)
     if len(freqs) < 2:
         raise TdnfError("a film across frequency needs more than one frequency")
-    look, ax = look_at(antenna, freqs[len(freqs) * 3 // 4]), figure.add_subplot(projection="3d")
+    look, ax = (
+        look_at(antenna, freqs[abs(freqs - antenna._strongest).argmin()]),
+        figure.add_subplot(projection="3d"),
+    )
     shapes = solids.sample(antenna, look, freqs)
     scale, shown = solids.frame(ax, shapes, look, shapes.tops.max(), checks.positive(span, "span")), []
 
@@ -92,41 +96,32 @@ def _of_pulse(figure: Figure, antenna: Radiator, count: int) -> tuple[int, Calla
     """In two planes, the far field f(t − r/c) at each distance r, without its 1/r."""
     fans = [pulses.fan(antenna, *cut) for cut in pulses.main_cuts(antenna)]
     first, last = min(fan.time[0] for fan in fans), max(fan.time[-1] for fan in fans)
-    # The picture reaches as far as the strong part of the pulse is long, and then some.
-    strong = np.concatenate([fan.time[abs(fan.field).max(axis=1) >= 0.1 * fan.peak] for fan in fans])
-    depth, peak = 1.3 * (strong.max() - first), max(fan.peak for fan in fans)
-    lag, times = (
-        np.linspace(0, depth, _RADII),
-        np.linspace(first, min(last, strong.max()) + depth, count + 1)[1:],
-    )
-    radius, _, unit = style.in_unit(lag * antenna.medium.speed, "m", antenna.medium)
-    paint = {
-        "cmap": colormaps[style.SIGNED].with_extremes(bad=style.GREY),
-        "norm": colors.Normalize(-peak, peak),
-        "shading": "gouraud",
-    }
-    meshes = []
-    for fan, ax in zip(
-        fans, figure.subplots(1, len(fans), squeeze=False, subplot_kw={"projection": "polar"})[0], strict=True
-    ):
-        if fan.angle_name == "θ":
-            ax.set(theta_zero_location="N", theta_direction=-1)
-        ax.grid(False)
-        meshes.append(ax.pcolormesh(fan.angle, radius, np.zeros((_RADII, len(fan.angle))), **paint))
-        marks = np.arange(0, 360, 45)
-        ax.set_thetagrids(marks, [f"{mark - 360 * (mark > 180)}°".replace("-", "−") for mark in marks])
+    peak = max(fan.peak for fan in fans)
+    # The picture reaches twice as far as the strong part of the pulse is long.
+    strong = np.concatenate([fan.time[abs(fan.field).max(axis=1) >= 0.25 * fan.peak] for fan in fans])
+    depth = 2 * max(strong.max() - first, fans[0].time[4] - fans[0].time[0])
+    times = np.linspace(first, min(last, strong.max()) + depth, count + 1)[1:]
+    across, up = np.meshgrid(*[np.linspace(-depth, depth, _PIXELS)] * 2)
+    (reach,), _, unit = style.in_unit(np.array([depth * antenna.medium.speed]), "m", antenna.medium)
+    paint = {"cmap": colormaps[style.SIGNED].with_extremes(bad=style.GREY), "vmin": -peak, "vmax": peak}
+    images = []
+    for fan, ax in zip(fans, figure.subplots(1, len(fans), squeeze=False)[0], strict=True):
+        images.append(ax.imshow(0 * up, origin="lower", extent=(-reach, reach) * 2, **paint))
+        names = (f"toward {fan.name}", "z") if fan.angle_name == "θ" else ("r cos φ", "r sin φ")
         ax.set(
-            title=f"{pulses.field_label(antenna, fan)}, {fan.name}", xlabel=f"{fan.angle_name}, and r {unit}"
+            title=f"{fan.field_name}, {fan.name}", xlabel=f"{names[0]} {unit}", ylabel=f"{names[1]} {unit}"
         )
-        ax.locator_params(axis="y", nbins=3)
-    figure.colorbar(meshes[0], ax=figure.axes, shrink=0.8)
+    figure.colorbar(images[0], ax=figure.axes, label=pulses.field_label(antenna, fans[0]), shrink=0.8)
 
     def show(index: int) -> None:
-        for fan, mesh in zip(fans, meshes, strict=True):
-            retarded = times[index] - lag
-            values = np.array([np.interp(retarded, fan.time, wave, 0, 0) for wave in fan.field.T]).T
-            doubtful = (retarded[:, None] > fan.valid_until) & (retarded[:, None] <= fan.time[-1])
-            mesh.set_array(np.ma.masked_array(values, doubtful))
+        retarded = times[index] - np.hypot(across, up)
+        for fan, image in zip(fans, images, strict=True):
+            angle = np.arctan2(across, up) if fan.angle_name == "θ" else np.arctan2(up, across)
+            places = [
+                (x - line[0]) / (line[1] - line[0]) for x, line in ((retarded, fan.time), (angle, fan.angle))
+            ]
+            doubtful = (retarded > np.interp(angle, fan.angle, fan.valid_until)) & (retarded <= fan.time[-1])
+            image.set_data(np.where(doubtful, np.nan, ndimage.map_coordinates(fan.field, places, order=1)))
         figure.suptitle(f"The far field at t = {antenna.medium.shown(times[index], 's', digits=3)}")
 
     return count, show

@@ -59,7 +59,7 @@ def fan(antenna: Radiator, theta: float | None, phi: float | None) -> Fan:
     field, until = pulse.field.reshape(len(pulse.time), _ANGLES, -1), pulse.valid_until.ravel()
     component = int((field**2).sum(axis=(0, 1)).argmax())
     size = abs(field[..., component]).max(axis=1)
-    first, last = np.flatnonzero(size >= 0.01 * size.max())[[0, -1]]
+    first, last = np.flatnonzero(size >= 0.02 * size.max())[[0, -1]]
     rows = slice(max(0, first - 2 - (last - first) // 12), last + 3 + (last - first) // 12)
     name = f"{'φ' if theta is None else 'θ'} = {np.degrees(fixed.item()):.4g}°"
     symbol = "p" if field.shape[2] == 1 else ("Eθ", "Eφ")[component]

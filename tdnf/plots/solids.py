@@ -70,17 +70,20 @@ def frame(ax: Any, solids: Solids, look: Look, top: float, span: float) -> cm.Sc
     scale = cm.ScalarMappable(colors.Normalize(top - span, top, clip=True), style.LEVELS)
     points = (np.asarray(scale.norm(solids.levels.max(axis=0)))[..., None] * solids.unit).reshape(-1, 3)
     low, high = np.minimum(points.min(axis=0), -0.1), np.maximum(points.max(axis=0), 0.1) + 0.15
+    ax.view_init(*view_of(look))
+    ax.computed_zorder, eye = False, _eye(ax)
     for axis, name in enumerate("xyz"):
         tip = np.eye(3)[axis] * high[axis]
         inner = max(
             0.0, np.where(abs(np.delete(points, axis, 1)).max(axis=1) < 0.04, points[:, axis], 0).max()
         )
-        ax.plot(*np.array([np.eye(3)[axis] * inner, tip]).T, color="0.25", linewidth=0.9)
-        ax.text(*tip * 1.06, name, ha="center", va="center")
+        # Each axis passes behind the solid, and comes in front of it where it leaves it toward the eye.
+        for start, order in ((0, 1), (inner, 4 if eye[axis] > 0 else 1)):
+            ax.plot(*np.array([np.eye(3)[axis] * start, tip]).T, color="0.25", linewidth=0.9, zorder=order)
+        ax.text(*tip * 1.06, name, ha="center", va="center", zorder=5)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), zlim=(low[2], high[2]), proj_type="ortho")
     ax.set_box_aspect(high - low, zoom=1.25)
     ax.set_axis_off()
-    ax.view_init(*view_of(look))
     ax.figure.colorbar(scale, ax=ax, label=look.quantity, shrink=0.75)
     if (~solids.valid & (solids.levels > top - span)).any():
         ax.legend(
@@ -102,14 +105,17 @@ def draw(ax: Any, solids: Solids, index: int, scale: cm.ScalarMappable) -> Poly3
     paint = scale.get_cmap()(radius[seen].mean(axis=1))[:, :3]
     paint[~corners(solids.valid[index])[seen].all(axis=1)] = style.GREY
     normals = np.cross(quads[:, 2] - quads[:, 0], quads[:, 3] - quads[:, 1])
-    eye = harmonics.frames(np.radians([90 - ax.elev - 15]), np.radians([ax.azim]))[0, 0]
-    paint *= 0.72 + 0.28 * abs(normals @ eye)[:, None] / (
+    paint *= 0.72 + 0.28 * abs(normals @ _eye(ax))[:, None] / (
         np.linalg.norm(normals, axis=1, keepdims=True) + 1e-30
     )
     surface = Poly3DCollection(
-        quads, facecolors=paint, edgecolors=paint, linewidths=0.3, rasterized=True, clip_on=False
+        quads, facecolors=paint, edgecolors=paint, linewidths=0.3, rasterized=True, clip_on=False, zorder=2
     )
     limits = ax.get_xlim(), ax.get_ylim(), ax.get_zlim()
     ax.add_collection3d(surface)
     ax.set(xlim=limits[0], ylim=limits[1], zlim=limits[2])
     return surface
+
+
+def _eye(ax: Any) -> FloatArray:
+    return harmonics.frames(np.radians([90 - ax.elev]), np.radians([ax.azim]))[0, 0]

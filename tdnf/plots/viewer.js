@@ -9,23 +9,39 @@
   const levels = bytes(data.levels);
   const count = data.rows * data.columns;
   const canvas = element("solid"), pen = canvas.getContext("2d"), slider = element("frequency");
-  const GREY = [158, 158, 158], CENTRE = [470, 450], RADIUS = 380;
+  const GREY = [158, 158, 158], CENTRE = [470, 450], AXES = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+  const { middle, reach } = bounds();
+  const RADIUS = 400 / Math.max(...reach.map((far, axis) => far - middle[axis] + 0.03));
   let [elevation, azimuth] = data.view.map((angle) => (angle * Math.PI) / 180);
   let waiting = false;
+
+  // The middle of the box that holds every frequency's solid, and how far each axis must reach to leave it.
+  function bounds() {
+    const low = [-0.1, -0.1, -0.1], high = [0.3, 0.3, 0.3];
+    levels.forEach((code, i) => {
+      for (let axis = 0; axis < 3; axis++) {
+        const value = (unit[3 * (i % count) + axis] * (code & 127)) / 127;
+        low[axis] = Math.min(low[axis], value);
+        high[axis] = Math.max(high[axis], value);
+      }
+    });
+    return { middle: low.map((value, axis) => (value + high[axis]) / 2), reach: high.map((value) => value + 0.12) };
+  }
 
   // From the antenna's axes to right, down and toward the eye.
   function projection() {
     const [ce, se, ca, sa] = [Math.cos(elevation), Math.sin(elevation), Math.cos(azimuth), Math.sin(azimuth)];
-    return (x, y, z, r) => {
+    return (direction, length) => {
+      const [x, y, z] = middle.map((offset, axis) => RADIUS * (direction[axis] * length - offset));
       const ahead = x * ca + y * sa;
-      return [CENTRE[0] + r * (y * ca - x * sa), CENTRE[1] + r * (ahead * se - z * ce), r * (ahead * ce + z * se)];
+      return [CENTRE[0] + y * ca - x * sa, CENTRE[1] + ahead * se - z * ce, ahead * ce + z * se];
     };
   }
 
   function facets(project) {
     const codes = levels.subarray(slider.value * count), points = [], found = [];
     for (let i = 0; i < count; i++) {
-      points.push(project(unit[3 * i], unit[3 * i + 1], unit[3 * i + 2], (RADIUS * (codes[i] & 127)) / 127));
+      points.push(project(unit.subarray(3 * i, 3 * i + 3), (codes[i] & 127) / 127));
     }
     for (let i = 0; i < count - data.columns; i++) {
       if (i % data.columns === data.columns - 1) continue;
@@ -45,12 +61,12 @@
   // In short pieces, so that the solid hides the parts behind it.
   function axes(project) {
     const pieces = [];
-    for (const [x, y, z] of [[1, 0, 0], [0, 1, 0], [0, 0, 1]]) {
-      for (let i = 0; i < 43; i++) {
-        const ends = [i, i + 1].map((step) => project(x, y, z, (RADIUS * step) / 40));
+    AXES.forEach((direction, axis) => {
+      for (let i = 0; i < 40; i++) {
+        const ends = [i, i + 1].map((step) => project(direction, (reach[axis] * step) / 40));
         pieces.push({ corners: ends, paint: "#444", width: 2 });
       }
-    }
+    });
     return pieces;
   }
 
@@ -83,7 +99,7 @@
       pen.stroke();
     }
     Object.assign(pen, { font: "26px sans-serif", textAlign: "center", textBaseline: "middle", fillStyle: "#222" });
-    [..."xyz"].forEach((name, i) => pen.fillText(name, ...project(i === 0, i === 1, i === 2, 1.13 * RADIUS).slice(0, 2)));
+    [..."xyz"].forEach((name, i) => pen.fillText(name, ...project(AXES[i], reach[i] + 0.05).slice(0, 2)));
     colourBar();
     element("chosen").textContent = data.names[slider.value];
     waiting = false;

@@ -21,6 +21,8 @@ GEOMETRIES = ("planar", "wide-mesh", "cylindrical", "spherical")
 MAX_POSITIONS = 20_000_000
 
 _USUAL_ANGLE = math.radians(60)
+# A wide mesh's outermost line should lie within this share of the plane's edge.
+_FIT = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,15 +99,22 @@ def _wide_mesh(
     size, bandwidth = np.full(2, 2 * spheroid.a), spheroid.bandwidth(2 * np.pi / wavelength)
     half = _half_plane(plane, size, spheroid.distance, angle, "ellipsoid")
     _check_count(bandwidth, bandwidth)
-    order = wide_mesh.order_for(bandwidth)
-    # Far out on a close plane, the least mesh has too few lines to interpolate between.
-    while wide_mesh.reach(spheroid, order) < half.max():
-        _check_count(order := order + 1 + order // 50, order)
-    lines = wide_mesh.lines(spheroid, order)
-    # A plane that was given is the scanner's limit. One that follows from the angle is a least size.
-    counts = (
-        np.searchsorted(lines, half * (1 + 1e-9)) + (plane is None) + wide_mesh.GUARD_LINES * bool(guards)
-    )
+    # The outer lines lie far apart, so a few more are taken if that makes them fit the plane.
+    least, choices = wide_mesh.order_for(bandwidth), []
+    for order in range(least, 3 * least, 1 + least // 100):
+        lines = wide_mesh.lines(spheroid, order)
+        # A plane that was given is the scanner's limit. One that follows from the angle is a least size.
+        counts = np.searchsorted(lines, half * (1 + 1e-9)) + (plane is None)
+        if counts.max() <= len(lines):
+            choices.append((float(abs(lines[counts - 1] / half - 1).max()), order, counts, lines))
+            if choices[-1][0] < _FIT:
+                break
+    if not choices:
+        raise TdnfError(
+            "so close to the antenna, a wide mesh cannot reach that angle; plan a plain planar grid"
+        )
+    _, _, counts, lines = min(choices, key=lambda choice: choice[:2])
+    counts = counts + wide_mesh.GUARD_LINES * bool(guards)
     x, y = (np.r_[-lines[:count][:0:-1], lines[:count]] for count in counts)
     if min(len(x), len(y)) < 5:
         raise TdnfError("the plane is too small to hold a wide mesh; check its units")
@@ -116,10 +125,8 @@ def _wide_mesh(
         if saved > 0
         else f"which is no fewer than a half-wave grid's {regular}"
     )
-    reach = np.minimum([x[-1], y[-1]], wide_mesh.reach(spheroid, order))
-    return Plan(
-        _serpentine(x, y, [distance]), "cartesian", text, _valid(reach, size, spheroid.distance), regular
-    )
+    valid = _valid(np.array([x[-1], y[-1]]), size, spheroid.distance)
+    return Plan(_serpentine(x, y, [distance]), "cartesian", text, valid, regular)
 
 
 def _cylindrical(
@@ -133,7 +140,7 @@ def _cylindrical(
 ) -> Plan:
     distance, radius = (
         checks.positive(distance, "distance"),
-        _radius(antenna_radius, aperture and aperture.width / 2),
+        _radius(antenna_radius, aperture.width / 2 if aperture else None),
     )
     phi, size = _circle(wavelength, radius, distance), np.array([aperture.height]) if aperture else None
     half = _half_plane(None if height is None else [height], size, distance + radius, angle, "aperture")[:1]
@@ -151,7 +158,7 @@ def _spherical(
     aperture: Aperture | None = None,
     antenna_radius: float | None = None,
 ) -> Plan:
-    corner = aperture and math.hypot(aperture.width / 2, aperture.height / 2, aperture.z)
+    corner = math.hypot(aperture.width / 2, aperture.height / 2, aperture.z) if aperture else None
     phi = _circle(wavelength, _radius(antenna_radius, corner), checks.positive(distance, "distance"))
     theta = np.linspace(0, np.pi, len(phi) // 2 + 1)
     text = f"{len(theta)} × {len(phi)} positions, {math.degrees(phi[1]):.4g}° apart"

@@ -51,11 +51,6 @@ def lines(spheroid: Spheroid, order: int) -> FloatArray:
     return spheroid.place(np.arange(order // 2 + 1) * 2 * np.pi / (2 * order + 1))
 
 
-def reach(spheroid: Spheroid, order: int) -> float:
-    """How far out a grid is rebuilt. The last two lines that exist are so far apart that they only serve as guards."""
-    return float(spheroid.place(np.array([(order // 2 - 1.5) * 2 * np.pi / (2 * order + 1)]))[0])
-
-
 class WideMesh:
     """A scan's mesh, recognised from its positions. The ellipsoid's centre is on the axis, at `level`."""
 
@@ -150,12 +145,9 @@ class WideMesh:
         return Samples(plane, scan.freqs, tuple(values), notes, (rim, spheroid.distance))
 
     def _regular_plane(self) -> tuple[Plane, list[FloatArray]]:
-        scan, limit = self._scan, reach(self._spheroid, self._order)
+        scan = self._scan
         spacing = scan.medium.speed / (2 * scan.freqs[-1])
-        ends = (
-            np.clip(self._spheroid.place(np.array([self._first, self._last]) * self._step), -limit, limit)
-            / spacing
-        )
+        ends = self._spheroid.place(np.array([self._first, self._last]) * self._step) / spacing
         checks.fits(tuple(int(n) + 1 for n in np.ptp(ends, axis=0)), 16, "the regular grid")
         axes = [np.arange(math.floor(low), math.ceil(high) + 1) * spacing for low, high in ends.T]
         if min(map(len, axes)) < grids.FEWEST_LINES:

@@ -80,7 +80,7 @@ def test_info_on_a_scan_and_on_a_result(folder, record, capsys):
         ("transform both.csv -o no/where.h5", "does not exist"),
         ("transform both.csv -o old.h5 --distance 3parsec", "not a unit of length"),
         ("transform both.csv -o old.h5 --distance -3cm", "contradicts"),
-        ("transform old.h5 -o old.h5", "overwrite the scan"),
+        ("transform old.h5 -o old.h5", "overwrite an input"),
         ("transform both.csv", "--output"),
     ],
 )
