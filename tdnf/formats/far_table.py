@@ -6,7 +6,7 @@ from typing import TextIO
 
 import numpy as np
 
-from ..expansions.tabulated.radiators import radiator_of
+from ..expansions.tabulated.choice import radiator_of
 from ..expansions.tabulated.tabulation import Tabulation
 from ..model import checks
 from ..model.errors import TdnfError

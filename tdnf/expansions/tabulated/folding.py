@@ -15,6 +15,8 @@ ROUNDED = 1e-4
 # With this many lines round the circle, local interpolation of a smooth ring is exact to rounding.
 FINE_RING = 72
 
+# A ring's degree is empty below this share of the peak.
+_EMPTY = 3e-3
 _TURN = 2 * np.pi
 
 
@@ -58,6 +60,16 @@ def folded(table: Tabulation) -> tuple[Tabulation, list[str]]:
 def is_ring(phi: FloatArray) -> bool:
     """Whether the lines are evenly spaced all round the circle."""
     return len(phi) > 1 and abs(phi - phi[0] - _TURN * np.arange(len(phi)) / len(phi)).max() < 2 * ROUNDED
+
+
+def is_smooth_ring(table: Tabulation) -> bool:
+    """Whether a few lines of φ tell all that lies between them, their highest two degrees being empty."""
+    count = len(table.second)
+    if table.chart not in POLES or not 8 <= count < FINE_RING or not is_ring(table.second):
+        return False
+    degrees = abs(np.fft.fft(table.values, axis=2, norm="forward"))
+    top = degrees[:, :, count // 2 - 1 : (count + 1) // 2 + 2].max(axis=(1, 2, 3))
+    return bool((top <= _EMPTY * abs(table.values).max(axis=(1, 2, 3))).all())
 
 
 def finer_ring(table: Tabulation) -> Tabulation:

@@ -1,4 +1,4 @@
-"""The radiators that a table makes: harmonics if it resolves the whole sphere, and a mesh if not."""
+"""The radiators that other tools' files make."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,24 +8,19 @@ from typing import Any
 import numpy as np
 
 from ...model import sweeps
-from ...model.errors import TdnfError, decibels, warn
+from ...model.errors import TdnfError, warn
 from ...model.medium import Medium
 from ...model.radiator import Radiator
-from ...numerics import harmonics, sphere_grids
+from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
 from ..spherical_sweep import MultipoleSweep
 from . import folding
 from .mesh import Mesh
 from .tabulation import POLES, Tabulation
 
-# Beyond this order, projection takes longer than users would wait, and a mesh so fine is as good.
-_HIGHEST_ORDER = 720
-# Harmonics stand for a table if they miss none of its values by more than this share of its peak.
-_FITS = 3e-3
-# Below this share, what they miss is no more than a file's rounding.
-_EXACT = 1e-8
-# An interpolated value is valid if its estimated error is below this share of the peak.
-_VALID = 0.01
+# An interpolated value is valid if its estimated error is below this share of the peak. Near Nyquist's limit
+# the true error is twice the estimate.
+_VALID = 0.005
 # Orders that together hold less than this share of the field do not count toward the antenna's size.
 _FAINT = 2e-3
 
@@ -104,12 +99,11 @@ class ListedField(Radiator):
         if self._grounded:
             folded = replace(folded, first=folded.first[~below], values=folded.values[:, ~below])
         self._folded = folded
-        self._mesh = Mesh(folding.finer_ring(folded) if _smooth_ring(folded) else folded)
+        self._mesh = Mesh(folding.finer_ring(folded) if folding.is_smooth_ring(folded) else folded)
         #: Whether it is known along lines only.
         self.cuts = not all(self._mesh.continuous)
         self._sizes = np.linalg.norm(np.nan_to_num(self._mesh.table.values), axis=-1)
         self._peaks = self._sizes.max(axis=(1, 2))
-        #: For each frequency asked so far, the coordinates along which it is undersampled.
         self._coarse: dict[int, list[int]] = {}
         front, back = (self._covers(side) for side in (1, -1))
         self._sides = [side for side, covered in ((1, front), (-1, back)) if covered]
@@ -184,7 +178,8 @@ class ListedField(Radiator):
             f"the probe's file has only {len(phi)} half cuts, so between them it is taken to vary as cos φ and "
             "sin φ, as a small or round probe does"
         )
-        return radiator_of(replace(filled, layout={}), self.medium, (*self.notes, note))
+        filled = replace(filled, layout={})
+        return ListedField(filled, filled, self.medium, (*self.notes, note))
 
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
@@ -194,13 +189,8 @@ class ListedField(Radiator):
         valid = np.empty(field.shape[:2], bool)
         for row, index in enumerate(sweeps.nearest(self.frequencies, freqs)):
             field[row], error = self._mesh.toward(index, frames)
-            tolerance = _VALID * self._peaks[index]
-            if index not in self._coarse:
-                self._coarse[index] = [
-                    axis for axis in (0, 1) if not self._mesh.resolves(index, axis, tolerance)
-                ]
-            valid[row] = error <= tolerance
-            for axis in self._coarse[index]:
+            valid[row] = error <= _VALID * self._peaks[index]
+            for axis in self._undersampled(index):
                 valid[row] &= self._mesh.on_line(axis, frames[0])
         return field, valid | (self._grounded & (frames[0, :, 2] < -1e-6))
 
@@ -222,17 +212,27 @@ class ListedField(Radiator):
                 f"the file lists only {self._extent}, and states no power, so it gives neither radiated power nor "
                 "directivity"
             )
+        if any(map(self._undersampled, rows)):
+            warn("the file's angles are too coarse for its pattern, so power and directivity are approximate")
+        counts = np.minimum(self._sizes.shape[1:], 700) + 8
+        rings, points = counts if self._folded.chart == "polar" else (counts.max(), counts.max())
         # Intensities are interpolated, not fields, because they vary more slowly where the phase centre is far off.
-        count = min(max(self._sizes.shape[1:]) + 8, 1000)
         power = np.zeros(len(freqs))
-        for unit, solid in (_hemisphere(side, count) for side in self._sides):
+        for unit, solid in (_hemisphere(side, rings, 2 * points) for side in self._sides):
             for row, index in enumerate(rows):
                 intensity = self._mesh.interpolate(self._sizes[index, ..., None] ** 2, unit)[0]
                 power[row] += intensity[:, 0].real @ solid
         return power.clip(0) / (2 * self.medium.impedance)
 
+    def _undersampled(self, index: int) -> list[int]:
+        """The coordinates along which one frequency's lines are too far apart."""
+        if index not in self._coarse:
+            tolerance = _VALID * self._peaks[index]
+            self._coarse[index] = [axis for axis in (0, 1) if not self._mesh.resolves(index, axis, tolerance)]
+        return self._coarse[index]
+
     def _covers(self, side: int) -> bool:
-        unit, holes = _hemisphere(side, 90)[0], np.isnan(self._mesh.table.values).any(axis=(0, 3))
+        unit, holes = _hemisphere(side, 90, 180)[0], np.isnan(self._mesh.table.values).any(axis=(0, 3))
         if holes.any() and self._folded.chart in POLES:
             known = holes[self._mesh.frames[0, ..., 2] * side > 0]
             if known.any():
@@ -242,78 +242,9 @@ class ListedField(Radiator):
         )
 
 
-def radiator_of(
-    table: Tabulation, medium: Medium, notes: Sequence[str] = ()
-) -> ListedMultipoles | ListedField:
-    folded, doubts = folding.folded(table)
-    theta, phi = folded.first, folded.second
-    whole = (
-        folded.chart in POLES
-        and folded.values.shape[-1] == 2
-        and 4 <= len(theta) <= _HIGHEST_ORDER + 2
-        and abs(theta - np.linspace(0, np.pi, len(theta))).max() < folding.ROUNDED
-        and folding.is_ring(phi)
-        and (len(phi) >= 12 or _smooth_ring(folded))
-        and not np.isnan(folded.values).any()
-        and folded.values[:, theta > np.pi / 2 + folding.ROUNDED].any()
-    )
-    if whole:
-        coefficients, rest, misfit = _projected(folded)
-        if misfit <= _FITS:
-            merged, noise = tuple(dict.fromkeys((*notes, *doubts))), max(misfit, _EXACT)
-            missed = replace(folded, values=rest) if misfit > _EXACT and rest.any() else None
-            return ListedMultipoles(
-                table.freqs, coefficients, medium, merged, table.layout, noise, table, missed
-            )
-        if misfit > 3 * _VALID:
-            doubts.append(
-                f"its angles are too coarse for its pattern, or it is noisy (harmonics miss it by {decibels(misfit)} "
-                "of the peak), so values between them may not be valid"
-            )
-    return ListedField(table, folded, medium, tuple(dict.fromkeys((*notes, *doubts))))
-
-
-def _projected(table: Tabulation) -> tuple[ComplexArray, ComplexArray, float]:
-    """A whole sphere's coefficients, what they miss of its values, and their likely error over its peak."""
-    theta, phi = np.linspace(0, np.pi, len(table.first)), table.second
-    rows, rest, misfit = [], table.values.copy(), 0.0
-    for values in rest[:, None]:
-        coefficients = sphere_grids.project_grid(values, phi[0])
-        peak, squares = abs(values).max() or 1.0, harmonics.squares_by_order(coefficients[0]).sum(axis=0)
-        values -= harmonics.synthesize(coefficients, theta, phi)
-        # A pattern without φ fits its samples however few they are; only its last orders show aliasing.
-        last = np.sqrt(squares[max(len(squares) - 2, 1) :].sum() / (4 * np.pi))
-        misfit = max(misfit, abs(values).max() / peak, last / peak / 10)
-        if table.chart != "polar":
-            coefficients = _turned(coefficients, POLES[table.chart])
-        rows.append(coefficients[0])
-    return np.array(rows), rest, float(misfit)
-
-
-def _turned(coefficients: ComplexArray, axes: FloatArray) -> ComplexArray:
-    grid = harmonics.Quadrature(harmonics.order_of(coefficients.shape[-1]))
-    frames = harmonics.frames(np.repeat(grid.theta, len(grid.phi)), np.tile(grid.phi, len(grid.theta)))
-    own = harmonics.angles_of(frames[0] @ axes.T)
-    vectors = np.einsum(
-        "dc,cdi->di", sphere_grids.synthesize_toward(coefficients, *own)[0], harmonics.frames(*own)[1:]
-    )
-    field = np.einsum("di,cdi->dc", vectors @ axes, frames[1:])
-    return grid.project(np.ascontiguousarray(field).reshape(len(grid.theta), len(grid.phi), 2, 1))
-
-
-def _smooth_ring(table: Tabulation) -> bool:
-    """Whether a few lines of φ tell all that lies between them, their highest two degrees being empty."""
-    count = len(table.second)
-    if table.chart not in POLES or not 8 <= count < folding.FINE_RING or not folding.is_ring(table.second):
-        return False
-    degrees = abs(np.fft.fft(table.values, axis=2, norm="forward"))
-    top = degrees[:, :, count // 2 - 1 : (count + 1) // 2 + 2].max(axis=(1, 2, 3))
-    return bool((top <= _FITS * abs(table.values).max(axis=(1, 2, 3))).all())
-
-
-def _hemisphere(side: int, count: int) -> tuple[FloatArray, FloatArray]:
+def _hemisphere(side: int, rings: int, points: int) -> tuple[FloatArray, FloatArray]:
     """Directions (D, 3) toward +z or −z, and their solid angles: Gauss's rule in θ."""
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    theta, phi = (nodes + 1) * np.pi / 4, (np.arange(2 * count) + 0.5) * np.pi / count
-    solid = np.repeat(weights * np.sin(theta) * np.pi**2 / (4 * count), len(phi))
+    nodes, weights = np.polynomial.legendre.leggauss(rings)
+    theta, phi = (nodes + 1) * np.pi / 4, (np.arange(points) + 0.5) * 2 * np.pi / points
+    solid = np.repeat(weights * np.sin(theta) * np.pi**2 / (2 * points), points)
     return harmonics.unit_vectors(theta, phi).reshape(-1, 3) * [1, 1, side], solid

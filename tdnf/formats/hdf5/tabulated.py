@@ -6,7 +6,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-from ...expansions.tabulated.radiators import ListedField, ListedMultipoles, radiator_of
+from ...expansions.tabulated.choice import radiator_of
+from ...expansions.tabulated.radiators import ListedField, ListedMultipoles
 from ...expansions.tabulated.tabulation import Tabulation
 from ...model.errors import TdnfError
 from ...model.radiator import Radiator
