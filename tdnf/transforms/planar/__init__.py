@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...expansions.plane.results import ScanRadiator, _left_out
-from ...expansions.plane_waves import layout, sight
+from ...expansions.plane import layout
+from ...expansions.plane.results import ScanRadiator, left_out
+from ...expansions.plane_waves import sight
 from ...expansions.plane_waves.correction import check_probe
 from ...expansions.plane_waves.pulses import CorrectedPulses
 from ...expansions.plane_waves.radiator import PlaneWaves
@@ -77,7 +78,11 @@ def _plane_waves(samples: Samples, probe: Probe, aperture: Aperture | None, tape
         raise TdnfError(
             f"taper is the share of the plane that fades out at each edge, from 0 to 0.25; not {taper:g}"
         )
-    plane, notes = samples.plane, [*samples.notes, *_left_out(samples.plane)]
+    plane, notes = samples.plane, [*samples.notes, *left_out(samples.plane)]
+    if (span := max(plane.shape * plane.spacing) * samples.freqs[-1] / plane.medium.speed) < 1:
+        raise TdnfError(
+            f"the scan is only {span:.2g} wavelengths wide; check the units of its frequency and its positions"
+        )
     notes += check_probe(plane, probe, samples.freqs)
     sides, beam = sight.sides_of(plane, grids.outline(samples.area), taper), focus.Beam(*samples.typical)
     if aperture:
@@ -87,5 +92,5 @@ def _plane_waves(samples: Samples, probe: Probe, aperture: Aperture | None, tape
     else:
         depth = max(float(plane.center @ plane.normal), beam.waist, 0.0)
         view = sight.Sight(plane, sides, beam.outline_at(depth), depth)
-    notes += doubts.about(samples, beam, view, bool(aperture or samples.antenna))
-    return PlaneWaves(samples.freqs, samples.values, view, probe, taper, notes)
+    notes += doubts.about(samples, beam, view, taper, bool(aperture or samples.antenna))
+    return PlaneWaves(samples.freqs, samples.values, view, probe, taper, list(dict.fromkeys(notes)))
