@@ -1,4 +1,4 @@
-"""Network analysers' files: Touchstone and CITI, through scikit-rf."""
+"""Network analysers' files: Touchstone, through scikit-rf, and CITI."""
 
 import io
 import re
@@ -63,7 +63,7 @@ def _touchstone(lines: list[str], name: str) -> tuple[FloatArray, dict[str, Comp
 
 
 def _citi(lines: list[str]) -> tuple[FloatArray, dict[str, ComplexArray]]:
-    """Read here, because scikit-rf refuses a CITI file that holds a transmission alone, as a thru's does."""
+    """Read here, because scikit-rf fails on the file that a Keysight analyser saves of S21 alone."""
     content = "\n".join(line for line in lines if line)
     names = re.findall(r"(?m)^DATA\s+(\S+)\s+(\w+)", content)
     blocks = re.findall(r"(?ms)^BEGIN\n(.*?)\nEND$", content)

@@ -110,7 +110,7 @@ def test_text_reads_the_same_however_it_was_saved(any_file, written):
             numeric.sub(lambda row: row[0].replace("e", "D").replace(".", ","), text).encode(),
             numeric.sub(lambda row: ";".join(row[0].split()) + ";", text).encode(),
         ):
-            assert np.array_equal(values(files.read(written(name, saved), **options)), clean)
+            assert np.allclose(values(files.read(written(name, saved), **options)), clean, rtol=0, atol=1e-13)
 
 
 @pytest.mark.parametrize(

@@ -254,3 +254,24 @@ def test_a_null_in_decibels_may_be_minus_infinity(written, rest):
     assert tdnf.read_scan(written("a.csv", content)).channels["ex"].ravel() == pytest.approx([0, 10j])
     with pytest.raises(tdnf.TdnfError, match="line 3 has '-inf'"):
         tdnf.read_scan(written("a.csv", content.replace("90", "-inf")))
+
+
+def test_solvers_near_fields_on_a_sphere(antenna, written):
+    theta, phi, feko, grasp = np.arange(0, 181, 45.0), np.arange(0, 360, 90.0), "", ""
+    radial, tangents = oracles.frame(np.radians(theta), np.radians(phi))
+    names = " ".join(f'"{part}(E{axis})"' for axis in ("r", "theta", "phi") for part in ("Re", "Im"))
+    for freq in (2e9, 1e9):
+        e = np.einsum("tpci,tpi->cpt", tangents, antenna.near(0.4 * radial, freq))
+        feko += (
+            f"#Frequency: {freq}\n#Coordinate System: Spherical\n#No. of Radius Samples: 1\n"
+            f'#No. of Theta Samples: 5\n#No. of Phi Samples: 4\n# "Radius" "Theta" "Phi" {names}\n'
+        ) + antenna.rows(0.4, theta, phi[:, None], 0j, *e)
+        unit = 2 * np.pi * freq / antenna.speed * np.sqrt(2 * antenna.impedance)
+        for index, angle in enumerate(phi):
+            grasp += f"Field data in cuts\n0 45 5 {angle} 1 1 3\n" + antenna.rows(*e[:, index] / unit, 0j)
+    for scan in (
+        tdnf.read_scan(written("a.efe", "##File Type: Electric Near Field\n" + feko)),
+        tdnf.read_scan(written("a.cut", grasp), freq=[2e9, 1e9], distance=0.4),
+    ):
+        assert (scan.system, list(scan.channels)) == ("spherical", ["etheta", "ephi"])
+        assert_right(scan, antenna)
