@@ -13,7 +13,7 @@ def named(kind: str) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
-    except TdnfError:
+    except (TdnfError, ImportError):
         raise
     except Exception as error:
         cause = " ".join(str(error).split())
