@@ -1,6 +1,7 @@
 """The Huygens box: a monitor that streams a Meep run's multipoles."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,18 @@ from . import checkpoint, materials, strata, surroundings
 from .grid import Face, names
 from .illumination import PlaneWave
 from .monitor import Monitor
+
+# Where an open face's rim may add more than this share of the far field, no direction is valid.
+_RIPPLE = 0.05
+
+_OPEN = (
+    "the box is open at {}: what leaves that way is missing from pattern and power, and its rim may add up to "
+    "{:.1%} to the field elsewhere, so {} valid"
+)
+_CUT = (
+    "the box may be cut at {}: a guided wave radiates from the cut as from an open end, which for a thin line is "
+    "little and for a wide guide as much as the antenna; tdnf cannot tell which, so no direction is marked valid"
+)
 
 
 class HuygensBox(Monitor):
@@ -61,7 +74,8 @@ class HuygensBox(Monitor):
         self._grounds = self._lone_grounds(
             planes, bool(inside or sim.load_structure_file or not materials.is_plain(sim))
         )
-        notes = _cost_of_opening(self._omitted, [face for face in cut if face in faces])
+        self._cut = [face for face in cut if face in faces]
+        notes = [_CUT.format(names(self._cut))] if self._cut else []
         notes += layers.doubts(self._grounds, region)
         notes += surroundings.structure_doubts(sim, grid, region, medium, grid.faces, planes)
         self._wave = PlaneWave(sim, grid, region, medium)
@@ -99,6 +113,7 @@ class HuygensBox(Monitor):
             self._box,
             share,
             self._grounds,
+            self._omitted,
             self._run.fields.dt,
             self.fmax,
             self._medium,
@@ -126,47 +141,41 @@ class HuygensBox(Monitor):
 
     def _result(self, tones: FloatArray) -> tdnf.Radiator:
         (record, uncancelled), length_unit = self._raw(), self._length_unit
+        ripple = self._accumulator.rim.ripple(record, 2 ** len(self._grounds)) if self._omitted else 0.0
+        if self._omitted:
+            marks = "no direction is" if ripple > _RIPPLE else "the directions through it are not"
+            record = replace(record, notes=(*record.notes, _OPEN.format(names(self._omitted), ripple, marks)))
         whole: Any
         if len(tones):
-            whole = steady.from_record(record, tones, uncancelled, finishing.DECAYED * self._tol, length_unit)
+            arrival, off = self._accumulator.sampler.arrival(), finishing.DECAYED * self._tol
+            whole = steady.from_record(record, tones, uncancelled, arrival, off, length_unit)
             for note in whole.notes:
                 warn(note)
         else:
             whole = finishing.finish(record, uncancelled)
             whole = whole if length_unit is None else whole.with_length_unit(length_unit)
-        if not self._grounds and not self._omitted:
-            return whole
+        return self._bounded(whole, bool(self._cut) or ripple > _RIPPLE)
+
+    def _bounded(self, whole: tdnf.Radiator, doubtful: bool) -> tdnf.Radiator:
         grid, region, grounds = self._grid, self._region, np.zeros((len(self._grounds), 4))
         for row, ground in zip(grounds, self._grounds, strict=True):
-            row[[ground.axis, 3]] = -ground.side * np.array(
-                [1, grid.position(ground.place)[ground.axis] * (length_unit or 1)]
-            )
+            place = grid.position(ground.place)[ground.axis] * (self._length_unit or 1)
+            row[[ground.axis, 3]] = -ground.side, -ground.side * place
         distances = np.maximum(
             abs(np.array([region.low, region.high]) - self._settings.anchor).T, grid.spacing / 2
         )
-        faces = np.array([[(axis, side) in self._omitted for side in (-1, 1)] for axis in range(3)])
-        return Bounded(whole, grounds, [Opening(distances, faces)] if self._omitted else [])
+        faces = np.array(
+            [[doubtful or (axis, side) in self._omitted for side in (-1, 1)] for axis in range(3)]
+        )
+        openings = [Opening(distances, faces)] if faces.any() else []
+        return Bounded(whole, grounds, openings) if openings or self._grounds else whole
 
     def _is_over(self, off: float) -> bool:
         record, uncancelled = self._raw()
         if len(self._tones):
-            return steady.from_record(record, self._tones, uncancelled, off).notes == record.notes
+            arrival = self._accumulator.sampler.arrival()
+            return steady.from_record(record, self._tones, uncancelled, arrival, off).notes == record.notes
         return not finishing.judge(record, uncancelled, off)[1]
-
-
-def _cost_of_opening(omitted: Sequence[Face], cut: Sequence[Face]) -> list[str]:
-    notes = []
-    if omitted:
-        notes.append(
-            f"the box is open at {names(omitted)}: what leaves that way is missing from pattern and power, those "
-            "directions are not valid, and the rim ripples all others, by about the share of the field that reaches it"
-        )
-    if cut:
-        notes.append(
-            f"the box may be cut at {names(cut)}: a guided wave there counts as if its guide ended at the face and "
-            "radiated, in every direction but mostly through that face, and what the guide radiates outside is missing"
-        )
-    return notes
 
 
 def add_huygens_box(

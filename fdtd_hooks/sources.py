@@ -70,7 +70,9 @@ class Pulse:
         return Waveform(start, self._dt, currents.imag if imaginary else currents.real, unit)
 
     def end(self, off: float) -> float:
-        """The time after which it stays below the share `off` of its peak."""
+        """The time after which it stays below the share `off` of its peak; or, of a tone, within that of it."""
+        if self.tone:
+            return float(self._time.start_time + self._time.width * (self._time.cutoff - math.log(off) / 2))
         if not (self._known and self._ends):
             return float(self._time.swigobj.last_time())
         size = abs(self._currents())

@@ -30,9 +30,7 @@ def stop_when_radiation_decayed(monitor: Monitor, decay_by: float | None = None)
             f"decay_by must be below 1, and with tol = {tol:g} at least {tol**2 / 100:.3g}, not {decay_by:g}"
         )
     steady = bool(len(monitor._tones))
-    quiet = max(
-        (pulse.end(off) for pulse in monitor._pulses if not (pulse.tone or pulse.silent)), default=0.0
-    )
+    quiet = max((pulse.end(off) for pulse in monitor._pulses if not pulse.silent), default=0.0)
     if quiet > 1e19:
         raise TdnfError(
             "a source has no end that can be foreseen, so the run might never stop; give it an end_time"

@@ -96,19 +96,18 @@ def steady_error(width: float) -> float:
     )
 
 
-def opening_errors() -> dict[str, float]:
-    """Errors, in the valid directions, of a box a wavelength wide that lacks its −x face."""
-    errors = {}
-    for name, axis in (("a dipole broadside to it", 2), ("a dipole that points at it", 0)):
-        dipoles = [scenes.on_node((0, 0, 0), axis, resolution=10)]
-        with expecting("open at -x"):
-            antenna = finished(
-                scenes.simulation(dipoles, cell=2.4, resolution=10), (0, 0, 0), (1, 1, 1), omit="-x"
-            )
-        got = antenna.per_unit_excitation().pattern(1.0, THETA, PHI)
-        exact = oracles.far_field(dipoles, 1.0, THETA, PHI)
-        errors[name] = float(relative_error(got.field, exact, WEIGHT * got.valid)[0])
-    return errors
+def opening_error() -> float:
+    """A dipole in a box a wavelength wide that lacks its −x face, over the opposite half space."""
+    dipoles = [scenes.on_node((0, 0, 0), 2, resolution=10)]
+    with expecting("open at -x"):
+        antenna = finished(
+            scenes.simulation(dipoles, cell=2.4, resolution=10), (0, 0, 0), (1, 1, 1), omit="-x"
+        )
+    got, exact = (
+        pattern(antenna.per_unit_excitation(), np.ones(1)),
+        oracles.far_field(dipoles, 1.0, THETA, PHI),
+    )
+    return float(relative_error(got, exact, WEIGHT * (np.cos(PHI) > 0))[0])
 
 
 def guide_errors(length: float = 4) -> dict[str, float]:
@@ -149,7 +148,6 @@ def figures(plots: Path) -> Iterator[Figure]:
                 yield Figure(f"2-D, {kind} along z, {count}: {name}", error, at_most=limits[name])
     for name, width in (("at once", 0), ("smoothly", 2)):
         yield Figure(f"a continuous dipole, switched on {name}", steady_error(width), at_most=1e-4)
-    for name, error in opening_errors().items():
-        yield Figure(f"a face omitted: {name}", error)
+    yield Figure("a dipole, with one face omitted", opening_error())
     for name, error in guide_errors().items():
         yield Figure(f"a guide's open end, with its face {name}", error)

@@ -20,6 +20,7 @@ from ..numerics.threads import one_blas_thread
 from . import finishing
 from .blocks import Blocks
 from .box_radiation import Expansion, RingRadiation, SphereRadiation
+from .rim import Rim
 from .sampling import Sampler, check_grid
 from .share import Ground, Share
 from .yee import YeeBox
@@ -34,13 +35,14 @@ class ShareAccumulator:
     The expansion's centre lies on those planes, so that an image only doubles or cancels each harmonic.
     """
 
-    STATE = ("sampler", "_blocks", "_surface_energy")
+    STATE = ("sampler", "_blocks", "_surface_energy", "rim")
 
     def __init__(
         self,
         box: YeeBox,
         share: Share,
         grounds: Sequence[Ground],
+        open_faces: Sequence[tuple[int, int]],
         time_step: float,
         fmax: float,
         medium: Medium,
@@ -92,6 +94,7 @@ class ShareAccumulator:
         )
         self._areas[1] *= medium.impedance**2
         self._surface_energy = np.zeros(2)
+        self.rim = Rim(box, share, open_faces, medium.impedance)
 
     def add_surface(self, step: int, read: Callable[[], FloatArray]) -> None:
         """Like `add`, for a solver that gathers for itself, in the order of `box.sheets`.
@@ -164,6 +167,7 @@ class ShareAccumulator:
         energy = self._areas @ np.add.reduceat(np.square(values, dtype=np.float64), self._offsets)
         if np.isfinite(energy).all():
             self._surface_energy += energy
+            self.rim.add(values)
         return math.sqrt(energy.sum())
 
 
@@ -195,7 +199,9 @@ class BoxAccumulator(ShareAccumulator):
         anchor: ArrayLike | None = None,
     ) -> None:
         share = Share(box.sheets)
-        super().__init__(box, share, (), time_step, fmax, medium, tol, band_limited, grid_dispersion, anchor)
+        super().__init__(
+            box, share, (), (), time_step, fmax, medium, tol, band_limited, grid_dispersion, anchor
+        )
 
     def add(self, step: int, e: Sequence[ArrayLike], h: Sequence[ArrayLike]) -> None:
         """Take the solver's arrays (Ex, Ey, Ez) and (Hx, Hy, Hz). Call it at every step."""

@@ -73,7 +73,7 @@ def _doubts(record: Record, decayed: float, off: float) -> list[str]:
             f"{decibels(record.residual)} of its peak, and should fall below {decibels(off)}; spectra may be "
             "wrong by that much, and by more near a resonance"
         ]
-    if record.residual > decayed / DECAYED and (share := _ringing_share(record)) > DECAYED * off:
+    if record.residual > decayed / DECAYED and (share := _ringing_share(record)) > DECAYED * decayed:
         return [
             f"the run ended before a slow ringing had decayed: it is at {decibels(record.residual)} of the peak, "
             f"but lasts so long that spectra near its frequency may be wrong by {min(share, 1):.0%} of their peak"

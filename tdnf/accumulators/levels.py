@@ -37,6 +37,13 @@ class Levels:
         whole._levels = np.sqrt(total(lambda: np.square(self._levels))).tolist()
         return whole
 
+    def delay(self, share: float) -> float:
+        """How long they took to reach that share of their peak."""
+        levels = np.array(self._levels)
+        return (
+            float((levels >= share * levels.max()).argmax() if levels.any() else len(levels)) * self._interval
+        )
+
     def doubts(self, start: float, excitations: Sequence[Waveform], quiet: float) -> list[str]:
         """Refuse a run that is blowing up. `quiet` is the share of the peak that counts as no field."""
         for waveform in excitations:

@@ -150,6 +150,10 @@ class Sampler:
         changes = self._total(lambda: np.array(self._changes))
         return math.sqrt(changes[-4:].max() / changes.max()) if changes.any() else 1.0
 
+    def arrival(self) -> float:
+        """The time at which the surface's fields reached a hundredth of the most that they have been."""
+        return self._steps.start() * self._time_step + self._levels.pooled(self._total).delay(0.01)
+
     def pending(self) -> list[FloatArray]:
         """The samples that the filter has yet to give, should the fields stay as they are."""
         decimator, count = copy.deepcopy(self._decimator), self._steps.count

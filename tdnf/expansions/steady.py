@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..model import sweeps
-from ..model.errors import TdnfError, decibels
+from ..model.errors import TdnfError
 from ..model.medium import Medium
 from ..model.radiator import Radiator
 from ..model.units import NaturalUnits
@@ -109,12 +109,19 @@ def steady_type(dimensions: int) -> type[SteadyState]:
 
 
 def from_record(
-    record: Record, freqs: FloatArray, uncancelled: float, off: float, length_unit: float | None = None
+    record: Record,
+    freqs: FloatArray,
+    uncancelled: float,
+    arrival: float,
+    off: float,
+    length_unit: float | None = None,
 ) -> SteadyState:
     """A note says so unless it has settled to the share `off`. With `length_unit` it is put in SI.
 
     `record.noise` is the accumulator's tol. A wave that only crossed the box may leave tol × `uncancelled`.
+    `arrival` is when the fields reached the box.
     """
+    begun = (record.end - record.radius / record.medium.speed - arrival) * freqs.min() > 2
     crossing = uncancelled / (float(np.linalg.norm(record.series)) * math.sqrt(record.step) or 1)
     if length_unit is not None:
         record, freqs = record.with_length_unit(length_unit), freqs / NaturalUnits(length_unit).time
@@ -124,10 +131,17 @@ def from_record(
     floor = record.noise * max(
         size.max(), crossing * float(np.linalg.norm(record.series)) / math.sqrt(len(samples) / 2)
     )
+    if not begun:  # a record that holds nothing yet does not change either
+        change = np.full(len(freqs), 2 * max(size.max(), floor) or 1.0)
     drive, now = np.zeros(len(freqs), complex), record.end
     for waveform in reversed(record.excitations if record.linear else ()):
         current = _phasors_of(waveform, freqs, now)
-        drive = np.where(abs(current) > WEAK * abs(waveform.values).max(), current, drive)
+        drive = np.where(
+            abs(current)
+            > WEAK * abs(waveform.values[waveform.time > (waveform.start + now) / 2]).max(initial=0),
+            current,
+            drive,
+        )
     return steady_type(record.dimensions)(
         frequencies=freqs,
         coefficients=coefficients * gain[:, None, None],
@@ -152,8 +166,8 @@ def doubts(change: FloatArray, size: FloatArray, allowed: float) -> list[str]:
         return []
     share = min(change.max() / size.max(), 1.0) if size.any() else 1.0
     return [
-        f"the run has not settled: over its last fifth the steady state still changed by {share:.2%} "
-        f"({decibels(share)}), and may be wrong by more than that; run for longer"
+        f"the run has not settled: over its last fifth the steady state still changed by {share:.2%}, and may be "
+        "wrong by more than that; run for longer"
     ]
 
 

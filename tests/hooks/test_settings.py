@@ -217,7 +217,30 @@ def test_an_open_box_lacks_just_its_face_and_says_so():
         ).max()
         < 1e-4
     )
-    assert not five.pattern(0.75, np.pi / 2, np.pi).valid.any()
+    assert not five.pattern(0.75, THETA, PHI).valid.any()
+
+
+def test_an_open_box_is_valid_where_little_reaches_its_rim(tmp_path):
+    """A beam from a wide sheet of crossed currents, which send nothing backward."""
+
+    def taper(point):
+        return np.exp(-((point.y / 0.9) ** 2))
+
+    pulse, phi = mp.GaussianSource(1, fwidth=0.5), np.radians(np.arange(0, 360, 10))
+    sources = [
+        mp.Source(pulse, c, (0, 0), size=(0, 5), amplitude=a, amp_func=taper)
+        for c, a in ((mp.Ez, 1), (mp.Hy, -1))
+    ]
+    sim = scenes.simulation([], cell=(2.4, 7, 0), sources=sources)
+    boxes = [fdtd_hooks.add_huygens_box(sim, (0, 0), (1, 5.6), omit=omit) for omit in ((), "-x")]
+    sim.run(*(box.step for box in boxes), until_after_sources=10)
+    with pytest.warns(tdnf.AccuracyWarning, match="directions through it are not valid"):
+        tdnf.save(boxes[1].result(), tmp_path / "open.h5")
+        closed, opened = (
+            a.pattern(1, np.pi / 2, phi) for a in (boxes[0].result(), tdnf.load(tmp_path / "open.h5"))
+        )
+    assert opened.valid.ravel().tolist() == (np.cos(phi) > -0.5 / np.hypot(0.5, 2.8)).tolist()
+    assert abs(opened.field - closed.field)[opened.valid].max() < 1e-3 * abs(closed.field).max()
 
 
 def test_a_guide_may_pass_through_a_face_that_is_named():
