@@ -27,10 +27,6 @@ from .monitor import Monitor
 # Where an open face's rim may add more than this share of the far field, no direction is valid.
 _RIPPLE = 0.05
 
-_OPEN = (
-    "the box is open at {}: what leaves that way is missing from pattern and power, and its rim may add up to "
-    "{:.1%} to the field elsewhere, so {} valid"
-)
 _CUT = (
     "the box may be cut at {}: a guided wave radiates from the cut as from an open end, which for a thin line is "
     "little and for a wide guide as much as the antenna; tdnf cannot tell which, so no direction is marked valid"
@@ -48,10 +44,8 @@ class HuygensBox(Monitor):
             lambda: (self._faces(omit, "omit"), self._faces(allow_cut, "allow_cut"))
         )
         self._name = checkpoint.digest(self._name, omitted, cut, self._grid_dispersion)
-        layers, places = (
-            strata.Strata(sim, grid),
-            surroundings.source_corners(sim, grid).mean(axis=2).reshape(-1, 3),
-        )
+        layers = strata.Strata(sim, grid)
+        places = surroundings.source_corners(sim, grid).mean(axis=2).reshape(-1, 3)
         planes = layers.grounds(center, size, list(places[(abs(places - center) <= size / 2).all(axis=1)]))
         self._place(region := grid.snap(center, size, planes))
         if not omitted + cut:
@@ -76,7 +70,7 @@ class HuygensBox(Monitor):
         )
         self._cut = [face for face in cut if face in faces]
         notes = [_CUT.format(names(self._cut))] if self._cut else []
-        notes += layers.doubts(self._grounds, region)
+        notes += layers.doubts(self._grounds, region, center, size)
         notes += surroundings.structure_doubts(sim, grid, region, medium, grid.faces, planes)
         self._wave = PlaneWave(sim, grid, region, medium)
         count = grid.dimensions
@@ -143,8 +137,7 @@ class HuygensBox(Monitor):
         (record, uncancelled), length_unit = self._raw(), self._length_unit
         ripple = self._accumulator.rim.ripple(record, 2 ** len(self._grounds)) if self._omitted else 0.0
         if self._omitted:
-            marks = "no direction is" if ripple > _RIPPLE else "the directions through it are not"
-            record = replace(record, notes=(*record.notes, _OPEN.format(names(self._omitted), ripple, marks)))
+            record = replace(record, notes=(*record.notes, self._opening_note(ripple, ripple > _RIPPLE)))
         whole: Any
         if len(tones):
             arrival, off = self._accumulator.sampler.arrival(), finishing.DECAYED * self._tol
@@ -155,6 +148,13 @@ class HuygensBox(Monitor):
             whole = finishing.finish(record, uncancelled)
             whole = whole if length_unit is None else whole.with_length_unit(length_unit)
         return self._bounded(whole, bool(self._cut) or ripple > _RIPPLE)
+
+    def _opening_note(self, ripple: float, doubtful: bool) -> str:
+        return (
+            f"the box is open at {names(self._omitted)}: what leaves that way is missing from pattern and power, and "
+            f"its rim may add up to {ripple:.1%} to the field elsewhere, so "
+            f"{'no direction is' if doubtful else 'the directions through it are not'} valid"
+        )
 
     def _bounded(self, whole: tdnf.Radiator, doubtful: bool) -> tdnf.Radiator:
         grid, region, grounds = self._grid, self._region, np.zeros((len(self._grounds), 4))

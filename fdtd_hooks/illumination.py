@@ -19,7 +19,7 @@ from .surroundings import source_corners
 class PlaneWave:
     """It is `known` if every source is a uniform sheet across the whole cell, and all are on one side of the box.
 
-    Only a source that is integrated stays uniform within the PML.
+    Only a source that is integrated stays uniform within a PML, and none does within an absorber.
     """
 
     def __init__(self, sim: Any, grid: Grid, region: Region, medium: Medium) -> None:
@@ -34,6 +34,7 @@ class PlaneWave:
         self.known = bool(
             all(_is_uniform(source, grid, axis) for source in sim.sources)
             and all(face in grid.layers for face in grid.faces)
+            and all(kind == "PML" for (i, _), (_, kind) in grid.layers.items() if i != axis)
             and (np.ptp(heights, axis=(1, 2)) < SLACK).all()
             and (behind > 0).all()
             and (depth > grid.layers[axis, -self._sense][0] - 0.5).all()

@@ -16,8 +16,61 @@ from tdnf.numerics.arrays import FloatArray
 from tdnf.numerics.harmonics import unit_vectors
 
 from . import checkpoint, materials, supported, surroundings
+from .box import HuygensBox
+from .grid import Face, Grid, Region
+from .illumination import PlaneWave
 from .monitor import Monitor
 from .strata import Strata
+
+
+def _outlook(
+    sim: Any, grid: Grid, region: Region, facing: str | None
+) -> tuple[Face, FloatArray, tdnf.Medium, list[str]]:
+    """The way that a plane faces, the middle of the sources, its medium, and doubts about what lies ahead.
+
+    Whatever is behind the plane is part of the antenna, a wall or a layer too.
+    """
+    axis, side, behind = surroundings.sources_behind(sim, grid, region, facing)
+    surroundings.refuse_walls(
+        grid, [face for face in grid.faces if face != (axis, -side)], "beside or before a plane"
+    )
+    plane = Ground(axis, -side, 2 * int(region.lower[axis]), False)
+    Strata(sim, grid).refuse_layers(region, [plane], "layers may only lie behind a plane")
+    medium = materials.background(sim, grid, region, [(axis, side)])
+    notes = surroundings.structure_doubts(sim, grid, region, medium, [(axis, side)])
+    return (axis, side), surroundings.middle(behind), medium, notes
+
+
+class ScanLine(HuygensBox):
+    """Made by `add_scan_plane` in 2-D: the one face of a box that reaches back to the sources."""
+
+    def _face(self, sim: Any, facing: str | None, directions: FloatArray | None, zero_copy: bool) -> None:
+        grid, self._grid_dispersion = self._grid, True
+        self._place(line := grid.snap(*self._asked))
+        face, behind, medium, notes = _outlook(sim, grid, line, facing)
+        self.facing = face_name(*face)
+        self._name = checkpoint.digest(self._name, self.facing)
+        anchor = behind if self._anchor is None else self._anchor
+        corners = np.array([line.lower, line.upper])
+        back = np.floor(face[1] * (line.low - anchor)[face[0]] / grid.spacing) + 2
+        corners[int(face[1] < 0), face[0]] -= face[1] * max(int(back), 2)
+        self._region = Region(
+            corners[0], corners[1], grid.position(2 * corners[0]), grid.position(2 * corners[1]), False, ()
+        )
+        self._omitted, self._cut, self._grounds = [other for other in grid.faces if other != face], [], []
+        self._wave = PlaneWave(sim, grid, self._region, medium)
+        self._box = tdnf.YeeBox(corners[0, :2], corners[1, :2], grid.spacing, grid.origin)
+        sheets = [sheet for sheet in self._box.sheets if (sheet.axis, sheet.side) == face]
+        self._attach(
+            sim, medium, sheets, np.clip(anchor, self._region.low, self._region.high), notes, zero_copy
+        )
+
+    def scan(self) -> tdnf.Scan:
+        raise tdnf.TdnfError("a line in a 2-D cell keeps no scan; ask for its result()")
+
+    def _opening_note(self, ripple: float, doubtful: bool) -> str:
+        marks = "no direction is" if doubtful else "only the directions from the sources through it are"
+        return f"the line's ends may add up to {ripple:.1%} to the far field, so {marks} valid"
 
 
 class ScanPlane(Monitor):
@@ -28,19 +81,11 @@ class ScanPlane(Monitor):
     def _face(self, sim: Any, facing: str | None, directions: FloatArray | None, zero_copy: bool) -> None:
         grid, self._directions = self._grid, directions
         self._place(region := grid.snap(*self._asked))
-        axis, side, behind = surroundings.sources_behind(sim, grid, region, facing)
-        self.facing = face_name(axis, side)
+        face, behind, medium, notes = _outlook(sim, grid, region, facing)
+        self.facing = face_name(*face)
         self._name = checkpoint.digest(self._name, self.facing, directions)
-        # Whatever is behind the plane is part of the antenna, a wall or a layer too.
-        surroundings.refuse_walls(
-            grid, [face for face in grid.faces if face != (axis, -side)], "beside or before a plane"
-        )
-        plane = Ground(axis, -side, 2 * int(region.lower[axis]), False)
-        Strata(sim, grid).refuse_layers(region, [plane], "layers may only lie behind a plane")
-        medium = materials.background(sim, grid, region, [(axis, side)])
-        notes = surroundings.structure_doubts(sim, grid, region, medium, [(axis, side)])
         sheets = plane_sheets(region.lower, region.upper, self.facing)
-        self._attach(sim, medium, sheets, surroundings.middle(behind), notes, zero_copy)
+        self._attach(sim, medium, sheets, behind, notes, zero_copy)
 
     def _accumulate(self, share: Share) -> PlaneAccumulator:
         return PlaneAccumulator(
@@ -103,8 +148,8 @@ def add_scan_plane(
     phi: Any = None,
     anchor: Any = None,
     zero_copy: bool = True,
-) -> ScanPlane:
-    """Put a plane in front of an antenna in a 3-D simulation. This initialises the simulation.
+) -> ScanPlane | ScanLine:
+    """Put a plane in front of an antenna, or in 2-D a line. This initialises the simulation.
 
     size: zero along the plane's normal.
     facing: "+z", "-x" and so on. By default the plane faces away from the sources.
@@ -113,11 +158,6 @@ def add_scan_plane(
 
     The other arguments are those of `add_huygens_box`.
     """
-    supported.refuse_unsupported(sim)
-    if supported.dimensions(sim) == 2:
-        raise tdnf.TdnfError(
-            "a scan plane needs a 3-D cell; in 2-D use add_huygens_box, with omit= for a single line"
-        )
     if (theta is None) != (phi is None):
         raise tdnf.TdnfError("give both theta and phi, or neither")
     directions = None
@@ -125,6 +165,9 @@ def add_scan_plane(
         theta, phi = checks.angles(theta, "theta"), checks.angles(phi, "phi")
         checks.fits((len(theta), len(phi)), 1 << 13, "the waveforms toward the named directions")
         directions = np.reshape(unit_vectors(theta, phi), (-1, 3))
-    plane = ScanPlane(sim, center, size, fmax, tol, length_unit, anchor, flat=True)
+    supported.refuse_unsupported(sim)
+    plane = (ScanPlane if supported.dimensions(sim) == 3 else ScanLine)(
+        sim, center, size, fmax, tol, length_unit, anchor, flat=True
+    )
     plane._face(sim, facing, directions, zero_copy)
     return plane

@@ -101,8 +101,10 @@ class Strata:
                     f"{place:.3g}{cut}; {advice}"
                 )
 
-    def doubts(self, grounds: Sequence[Ground], region: Region) -> list[str]:
-        """About grounds that are blocks, not walls."""
+    def doubts(
+        self, grounds: Sequence[Ground], region: Region, center: FloatArray, size: FloatArray
+    ) -> list[str]:
+        """About grounds that are blocks, not walls. `center` and `size` are those that the box was asked to have."""
         grid, notes = self._grid, []
         for ground in grounds:
             axis, side, profile = (
@@ -122,6 +124,17 @@ class Strata:
                 )
                 if ground in region.footing:
                     raise TdnfError(notes[-1])
+            behind = side * (
+                grid.position(np.arange(1, profile.shape[-1] + 1)[:, None])[:, axis] - center[axis]
+            )
+            behind = (behind > side * (grid.position(ground.place) - center)[axis]) & (
+                behind < size[axis] / 2
+            )
+            if (abs(profile[0, behind]) >= _PERFECT).sum() > 2:
+                notes.append(
+                    f"the box reaches through the ground plane at {at}, and only its {face_name(axis, -side)} side "
+                    "is recorded; for what a slot radiates behind, put another box on the other side"
+                )
             if (point := self._flaw(ground, grounds, region)) is not None:
                 notes.append(
                     f"the ground plane on the {face_name(axis, side)} side has a hole or a bump outside the box, "

@@ -129,7 +129,8 @@ class Radiation(ABC):
         plain, actual = self._wave_vectors(unit, freqs[:, None, None])
         lever: FloatArray = whole.reach + abs(self._anchor - whole.center)
         phase: FloatArray = plain @ whole.reach + (actual - plain) @ lever
-        return phase + np.pi * whole.grid.time_step * freqs[:, None]
+        phase += np.pi * whole.grid.time_step * freqs[:, None]
+        return phase
 
     @abstractmethod
     def multipoles(self, spectra: FloatArray, freqs: FloatArray) -> ComplexArray:

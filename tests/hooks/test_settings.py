@@ -86,6 +86,9 @@ def test_a_ground_that_is_no_mirror_is_refused_or_warned_of():
     hole = mp.Block((0.2, 0.3, 0.3), center=(0, 0.7, -0.3), material=mp.air)
     with pytest.warns(tdnf.AccuracyWarning, match=r"hole or a bump outside the box, near \(.*, 0\.[5-8]"):
         finished(coarse(geometry=[slab(-0.28), hole]), (0, 0, 0), (0.8, 0.8, 0.8))
+    sheet = mp.Block((mp.inf, mp.inf, 0.02), center=(0, 0, 0.2), material=mp.metal)
+    with pytest.warns(tdnf.AccuracyWarning, match="only its -z side is recorded"):
+        finished(coarse(geometry=[sheet]), (0, 0, 0.1), (0.8, 0.8, 0.8))
 
 
 @pytest.mark.parametrize("magnetic", [False, True])
@@ -233,7 +236,8 @@ def test_an_open_box_is_valid_where_little_reaches_its_rim(tmp_path):
     ]
     sim = scenes.simulation([], cell=(2.4, 7, 0), sources=sources)
     boxes = [fdtd_hooks.add_huygens_box(sim, (0, 0), (1, 5.6), omit=omit) for omit in ((), "-x")]
-    sim.run(*(box.step for box in boxes), until_after_sources=10)
+    line = fdtd_hooks.add_scan_plane(sim, (0.5, 0), (0, 5.6))
+    sim.run(line.step, *(box.step for box in boxes), until_after_sources=10)
     with pytest.warns(tdnf.AccuracyWarning, match="directions through it are not valid"):
         tdnf.save(boxes[1].result(), tmp_path / "open.h5")
         closed, opened = (
@@ -241,6 +245,10 @@ def test_an_open_box_is_valid_where_little_reaches_its_rim(tmp_path):
         )
     assert opened.valid.ravel().tolist() == (np.cos(phi) > -0.5 / np.hypot(0.5, 2.8)).tolist()
     assert abs(opened.field - closed.field)[opened.valid].max() < 1e-3 * abs(closed.field).max()
+    with pytest.warns(tdnf.AccuracyWarning, match="line's ends"):
+        ahead = line.result().pattern(1, np.pi / 2, phi)
+    assert ahead.valid.ravel().tolist() == (np.cos(phi) > 0.5 / np.hypot(0.5, 2.8)).tolist()
+    assert abs(ahead.field - closed.field)[ahead.valid].max() < 2e-3 * abs(closed.field).max()
 
 
 def test_a_guide_may_pass_through_a_face_that_is_named():
