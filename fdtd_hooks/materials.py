@@ -208,7 +208,8 @@ def _shell(grid: Grid, region: Region, axis: int, side: int) -> Iterator[tuple[i
     ends = np.array([2 * region.lower, 2 * region.upper])
     ends[:, axis] = ends[int(side > 0), axis] + np.array([0, 1] if side > 0 else [-1, 0])
     for ground in region.footing:  # the nodes half a cell from it may lie in the conductor
-        ends[int(ground.side > 0), ground.axis] = ground.place - 2 * ground.side
+        if ground.axis != axis:
+            ends[int(ground.side > 0), ground.axis] = ground.place - 2 * ground.side
     for component in (*ELECTRIC, *MAGNETIC):
         first = ends[0] + (stagger(grid, component) - ends[0]) % 2
         for patch in grid.layout.patches(component, grid.corner + first, tuple((ends[1] - first) // 2 + 1)):

@@ -71,6 +71,13 @@ class CircularWaves(Radiator):
     def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
         return self._synthesize(self._coefficients(freqs), freqs, theta, phi)
 
+    def _toward(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        self._lead(theta, phi[:1])  # which refuses directions off the ring
+        field, valid = self._pattern(freqs, np.array([np.pi / 2]), phi)
+        return field[:, 0], valid[:, 0]
+
     def _near_field(
         self, freqs: FloatArray, points: FloatArray
     ) -> tuple[ComplexArray, ComplexArray, BoolArray]:

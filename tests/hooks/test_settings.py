@@ -53,16 +53,27 @@ def test_a_dipole_over_ground_is_itself_and_its_image(scene, wall, place, magnet
     assert not near.e[:, 1].any()
 
 
-def test_a_monopole_in_si_has_twice_the_dipoles_directivity(tmp_path):
-    feed = mp.Source(scenes.gaussian_pulse(), mp.Ez, (0, 0, -0.25))
-    antenna = finished(
-        coarse(sources=[feed], geometry=[slab(-0.28)]), (0, 0, 0), (0.8, 0.8, 1), length_unit=0.1
+def test_a_monopole_in_si_is_the_upper_half_of_a_dipole(tmp_path):
+    def wires(signs, *more):
+        sources = [mp.Source(scenes.gaussian_pulse(), mp.Ez, (0, 0, 0.05 * sign)) for sign in signs]
+        rods = [mp.Block((0.01, 0.01, 0.22), center=(0, 0, 0.2 * sign), material=mp.metal) for sign in signs]
+        sim = coarse(sources=sources, geometry=[*rods, *more], symmetries=[mp.Mirror(mp.X), mp.Mirror(mp.Y)])
+        return finished(sim, (0, 0, 0), (0.6, 0.6, 1), length_unit=0.1, anchor=(0, 0, 0))
+
+    tdnf.save(wires([1], slab(0.02)), tmp_path / "monopole.h5")
+    monopole, dipole, freqs = tdnf.load(tmp_path / "monopole.h5"), wires([1, -1]), FREQS * 3e9
+    assert (
+        relative_error(
+            pattern(monopole, freqs), pattern(dipole, freqs) * (THETA < np.pi / 2)[:, None, None]
+        ).max()
+        < 1e-4
     )
-    tdnf.save(antenna, tmp_path / "monopole.h5")
-    figures = tdnf.metrics(tdnf.load(tmp_path / "monopole.h5"), 0.6e9 * 2.998)
-    assert figures.directivity_dbi == pytest.approx(10 * np.log10(3), abs=0.04)
+    figures = tdnf.metrics(monopole, 2e9)
+    assert figures.directivity_dbi == pytest.approx(
+        tdnf.metrics(dipole, 2e9).directivity_dbi + 3.0103, abs=1e-3
+    )
     assert figures.peak_theta == pytest.approx(np.pi / 2, abs=1e-3)
-    assert antenna.grounds.tolist() == [pytest.approx([0, 0, 1, -0.03])]
+    assert not monopole.transient([1, 2], 0).field[:, 1].any()
 
 
 def test_a_corner_reflector_in_two_dimensions():
@@ -119,6 +130,7 @@ def test_a_line_current_in_si_has_its_waveform_wake_and_harmonics():
     unit = antenna.per_unit_excitation()
     assert unit.multipole_spectra(freq).A[0, 0] == pytest.approx(-2 * np.pi * freq * 1e-7 * np.pi, rel=2e-5)
     assert unit.directivity(freq, np.pi / 2, PHI) == pytest.approx(1, rel=2e-5)
+    assert tdnf.metrics(antenna, freq).directivity_dbi == pytest.approx(0, abs=1e-4)
     with pytest.raises(tdnf.TdnfError, match="theta must be π/2"):
         unit.pattern(freq, 1, 0)
 
