@@ -53,16 +53,27 @@ def test_a_dipole_over_ground_is_itself_and_its_image(scene, wall, place, magnet
     assert not near.e[:, 1].any()
 
 
-def test_a_monopole_in_si_has_twice_the_dipoles_directivity(tmp_path):
-    feed = mp.Source(scenes.gaussian_pulse(), mp.Ez, (0, 0, -0.25))
-    antenna = finished(
-        coarse(sources=[feed], geometry=[slab(-0.28)]), (0, 0, 0), (0.8, 0.8, 1), length_unit=0.1
+def test_a_monopole_in_si_is_the_upper_half_of_a_dipole(tmp_path):
+    def wires(signs, *more):
+        sources = [mp.Source(scenes.gaussian_pulse(), mp.Ez, (0, 0, 0.05 * sign)) for sign in signs]
+        rods = [mp.Block((0.01, 0.01, 0.22), center=(0, 0, 0.2 * sign), material=mp.metal) for sign in signs]
+        sim = coarse(sources=sources, geometry=[*rods, *more], symmetries=[mp.Mirror(mp.X), mp.Mirror(mp.Y)])
+        return finished(sim, (0, 0, 0), (0.6, 0.6, 1), length_unit=0.1, anchor=(0, 0, 0))
+
+    tdnf.save(wires([1], slab(0.02)), tmp_path / "monopole.h5")
+    monopole, dipole, freqs = tdnf.load(tmp_path / "monopole.h5"), wires([1, -1]), FREQS * 3e9
+    assert (
+        relative_error(
+            pattern(monopole, freqs), pattern(dipole, freqs) * (THETA < np.pi / 2)[:, None, None]
+        ).max()
+        < 1e-4
     )
-    tdnf.save(antenna, tmp_path / "monopole.h5")
-    figures = tdnf.metrics(tdnf.load(tmp_path / "monopole.h5"), 0.6e9 * 2.998)
-    assert figures.directivity_dbi == pytest.approx(10 * np.log10(3), abs=0.04)
+    figures = tdnf.metrics(monopole, 2e9)
+    assert figures.directivity_dbi == pytest.approx(
+        tdnf.metrics(dipole, 2e9).directivity_dbi + 3.0103, abs=1e-3
+    )
     assert figures.peak_theta == pytest.approx(np.pi / 2, abs=1e-3)
-    assert antenna.grounds.tolist() == [pytest.approx([0, 0, 1, -0.03])]
+    assert not monopole.transient([1, 2], 0).field[:, 1].any()
 
 
 def test_a_corner_reflector_in_two_dimensions():
@@ -86,6 +97,9 @@ def test_a_ground_that_is_no_mirror_is_refused_or_warned_of():
     hole = mp.Block((0.2, 0.3, 0.3), center=(0, 0.7, -0.3), material=mp.air)
     with pytest.warns(tdnf.AccuracyWarning, match=r"hole or a bump outside the box, near \(.*, 0\.[5-8]"):
         finished(coarse(geometry=[slab(-0.28), hole]), (0, 0, 0), (0.8, 0.8, 0.8))
+    sheet = mp.Block((mp.inf, mp.inf, 0.02), center=(0, 0, 0.2), material=mp.metal)
+    with pytest.warns(tdnf.AccuracyWarning, match="only its -z side is recorded"):
+        finished(coarse(geometry=[sheet]), (0, 0, 0.1), (0.8, 0.8, 0.8))
 
 
 @pytest.mark.parametrize("magnetic", [False, True])
@@ -116,6 +130,7 @@ def test_a_line_current_in_si_has_its_waveform_wake_and_harmonics():
     unit = antenna.per_unit_excitation()
     assert unit.multipole_spectra(freq).A[0, 0] == pytest.approx(-2 * np.pi * freq * 1e-7 * np.pi, rel=2e-5)
     assert unit.directivity(freq, np.pi / 2, PHI) == pytest.approx(1, rel=2e-5)
+    assert tdnf.metrics(antenna, freq).directivity_dbi == pytest.approx(0, abs=1e-4)
     with pytest.raises(tdnf.TdnfError, match="theta must be π/2"):
         unit.pattern(freq, 1, 0)
 
@@ -217,7 +232,35 @@ def test_an_open_box_lacks_just_its_face_and_says_so():
         ).max()
         < 1e-4
     )
-    assert not five.pattern(0.75, np.pi / 2, np.pi).valid.any()
+    assert not five.pattern(0.75, THETA, PHI).valid.any()
+
+
+def test_an_open_box_is_valid_where_little_reaches_its_rim(tmp_path):
+    """A beam from a wide sheet of crossed currents, which send nothing backward."""
+
+    def taper(point):
+        return np.exp(-((point.y / 0.9) ** 2))
+
+    pulse, phi = mp.GaussianSource(1, fwidth=0.5), np.radians(np.arange(0, 360, 10))
+    sources = [
+        mp.Source(pulse, c, (0, 0), size=(0, 5), amplitude=a, amp_func=taper)
+        for c, a in ((mp.Ez, 1), (mp.Hy, -1))
+    ]
+    sim = scenes.simulation([], cell=(2.4, 7, 0), sources=sources)
+    boxes = [fdtd_hooks.add_huygens_box(sim, (0, 0), (1, 5.6), omit=omit) for omit in ((), "-x")]
+    line = fdtd_hooks.add_scan_plane(sim, (0.5, 0), (0, 5.6))
+    sim.run(line.step, *(box.step for box in boxes), until_after_sources=10)
+    with pytest.warns(tdnf.AccuracyWarning, match="directions through it are not valid"):
+        tdnf.save(boxes[1].result(), tmp_path / "open.h5")
+        closed, opened = (
+            a.pattern(1, np.pi / 2, phi) for a in (boxes[0].result(), tdnf.load(tmp_path / "open.h5"))
+        )
+    assert opened.valid.ravel().tolist() == (np.cos(phi) > -0.5 / np.hypot(0.5, 2.8)).tolist()
+    assert abs(opened.field - closed.field)[opened.valid].max() < 1e-3 * abs(closed.field).max()
+    with pytest.warns(tdnf.AccuracyWarning, match="line's ends"):
+        ahead = line.result().pattern(1, np.pi / 2, phi)
+    assert ahead.valid.ravel().tolist() == (np.cos(phi) > 0.5 / np.hypot(0.5, 2.8)).tolist()
+    assert abs(ahead.field - closed.field)[ahead.valid].max() < 2e-3 * abs(closed.field).max()
 
 
 def test_a_guide_may_pass_through_a_face_that_is_named():
