@@ -23,7 +23,7 @@ _SIZES = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5.5, 7, 9, 12, 15, 19, 24)
 _SECTOR_ORDER = 32
 # A probe never sees the antenna from behind, where a model is at its worst.
 _FRONT = np.cos(np.radians(100))
-_EXACT, _POOR = 1e-4, 3e-2
+_EXACT, _POOR = 1e-4, 5e-2
 
 
 class ProbeWaves(NamedTuple):

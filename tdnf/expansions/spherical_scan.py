@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..model import sweeps
 from ..model.answers import Transient
@@ -20,6 +21,11 @@ class Capped(Radiator):
 
     #: The least and greatest valid θ, (F, 2); a record has one row for all frequencies.
     spans: FloatArray
+
+    def valid_span(self, freqs: ArrayLike) -> FloatArray:
+        """The least and greatest valid θ, (F, 2). If none is valid, the first is the greater."""
+        freqs = self._frequencies(freqs)
+        return np.where(self._valid(freqs)[:, None], self._spans(freqs), (np.pi, 0))
 
     def _spans(self, freqs: FloatArray) -> FloatArray:
         if self.frequencies is None:
@@ -51,8 +57,14 @@ class Capped(Radiator):
         self, freqs: FloatArray, points: FloatArray
     ) -> tuple[ComplexArray, ComplexArray, BoolArray]:
         e, h, converged = super()._near_field(freqs, points)
-        theta = harmonics.angles_of(points - self.minimum_sphere[0])[0]
-        return e, h, converged & modes.within(self._spans(freqs), theta)
+        (center, radius), spans = self.minimum_sphere, self._spans(freqs)
+        theta = harmonics.angles_of(points - center)[0]
+        # A point sees the antenna over some angle, and every ray to it must run in a valid direction.
+        nearness = radius / np.linalg.norm(points - center, axis=1)
+        spread = np.arcsin(np.minimum(nearness, 1))
+        lit = [modes.within(spans, np.clip(theta + side * spread, 0, np.pi)) for side in (-1, 1)]
+        # The fit damps the highest orders, so close in they would seem to converge when they do not.
+        return e, h, converged & lit[0] & lit[1] & (self._whole | (nearness < 0.6))
 
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
         waves = super()._transient(theta, phi, time_step)
@@ -76,4 +88,12 @@ class ScannedSweep(Capped, MultipoleSweep):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CappedRecord(Capped, MultipoleRecord):
+    """A sum with another record is not made one record, which would lose the marks."""
+
     spans: FloatArray
+
+    def _plus(self, other: Radiator) -> Radiator:
+        return Radiator._plus(self, other)
+
+    def __radd__(self, other: Any) -> Radiator:  # type: ignore[misc]
+        return self._plus(other) if isinstance(other, Radiator) else super().__radd__(other)

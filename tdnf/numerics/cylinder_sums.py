@@ -47,3 +47,26 @@ def couple(probe: ComplexArray, table: ComplexArray, order: int) -> ComplexArray
                     for n in range(1, order + 1):
                         row[len(row) - n] += weight * table[i, abs(m - n)]
     return sums
+
+
+@njit(cache=True, fastmath=True)
+def field_terms(far: ComplexArray, table: ComplexArray, cosine: ComplexArray, sine: ComplexArray) -> ComplexArray:
+    """E and ZH along ρ, φ and z, (X, B, 2, 3, 2N+1), of the waves whose F_θn and F_φn are `far` (B, X, 2, 2N+1).
+
+    `table` is Ĥ_n / 2j at the radius, up to the order N + 1.
+    """
+    batch, count, _, width = far.shape
+    terms = np.empty((count, batch, 2, 3, width), np.complex128)
+    for i in range(count):
+        for j in range(width):
+            n = j if 2 * j < width else j - width
+            up, down = table[i, abs(n + 1)], table[i, abs(n - 1)]
+            even, odd, axial = (up + down) * 0.5, (up - down) * -0.5j, -sine[i] * table[i, abs(n)]
+            for b in range(batch):
+                polar, azimuthal = far[b, i, 0, j], far[b, i, 1, j]
+                for kind in range(2):
+                    terms[i, b, kind, 0, j] = polar * cosine[i] * even - azimuthal * odd
+                    terms[i, b, kind, 1, j] = polar * cosine[i] * odd + azimuthal * even
+                    terms[i, b, kind, 2, j] = polar * axial
+                    polar, azimuthal = -azimuthal, polar
+    return terms

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import fft
 
-from ..expansions import modes, probe_waves
+from ..expansions import modes
 from ..expansions.cylinder import validity
 from ..expansions.cylinder.radiator import CylindricalWaves
 from ..expansions.cylinder.rows import Rows
@@ -48,13 +48,15 @@ def transform(
     holds = crowding <= modes.SPOILT
     counts = np.r_[1.0, np.full(len(power) - 1, 2.0)]
     orders = np.array([modes.signal_order(column, counts) for column in power.T])
-    notes = [*setting.notes, *setting.sampling_doubts(crowding, "φ")]
+    least = aperture.width / 2 if aperture else 0.0
+    coarse = setting.sampling_doubts(crowding, "φ") or setting.rule_doubts((grid.count - 1) // 2, least, "φ")
+    notes = [*setting.notes, *coarse]
     if setting.antenna_radius:
         for i, k in enumerate(setting.wavenumbers):
             order = modes.order_radiated(min(k * setting.antenna_radius, grid.count))
             if doubt := setting.size_doubt(i, power[:, i], counts, order):
                 notes, holds[i] = notes + [doubt] * bool(holds.all()), False
-    radius = setting.minimum_radius(orders, holds, aperture.width / 2 if aperture else 0.0)
+    radius = setting.minimum_radius(orders, holds, least)
     if pulses:
         amplitude = np.sqrt(power.sum(axis=0)) / np.r_[np.inf, freqs[1:]]
         fmax, noise = setting.pulse_limits(holds, modes.outer_share(power), amplitude, notes)
@@ -125,9 +127,7 @@ def _heights(aperture: Aperture | None, z: FloatArray, field: ComplexArray) -> F
 
 def _doubts(setting: Setting, antenna: CylindricalWaves, field: ComplexArray) -> list[str]:
     grid, freq, medium = setting.surface, float(setting.freqs[setting.typical]), setting.scan.medium
-    notes = []
-    if not setting.probe.ideal:
-        notes += probe_waves.expand(setting.probe, freq, medium, grid.radius).doubts(freq)
+    notes = antenna.probe_at(freq).doubts(freq)
     if len(grid.lines) == 1:
         error = (antenna.radius / 2 + medium.speed / (2 * np.pi * freq)) / grid.radius
         return [
@@ -147,7 +147,7 @@ def _doubts(setting: Setting, antenna: CylindricalWaves, field: ComplexArray) ->
     if not setting.pulses and _converges(Rows(field, 0, antenna.step), freq / medium.speed):
         return [*notes, f"at both ends of the cylinder the waves run toward the middle: {CONJUGATE}"]
     notes += setting.delay_doubts()
-    if clear > 0 and antenna._valid(np.array([freq]))[0] and not np.diff(antenna._span(freq))[0] > 0:
+    if not notes and antenna._valid(np.array([freq]))[0] and not np.diff(antenna._span(freq))[0] > 0:
         notes.append(f"at {freq:.6g} no direction is valid: the cylinder is too short, or its data too noisy")
     return notes
 

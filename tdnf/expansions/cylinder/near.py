@@ -105,12 +105,7 @@ def _terms(
     if radius < waves.radius:
         kept = 1 / (1 + np.minimum(2 * abs(here[:, abs(n)] / table[:, abs(n)]) / limit, 1e20) ** 4)[:, None]
         both = np.array([both[0], both[1] + 4 * (1 - kept) * both[0]]) * kept
-    up, down = here[:, abs(n + 1)], here[:, abs(n - 1)]
-    even, odd, axial = (up + down) / 2, (up - down) / 2j, -sine[:, None] * here[:, abs(n)]
-    polar, azimuthal = both[:, :, 0], both[:, :, 1]
-    polar, azimuthal, c = np.array([polar, -azimuthal]), np.array([azimuthal, polar]), cosine[:, None]
-    terms = np.array([polar * c * even - azimuthal * odd, polar * c * odd + azimuthal * even, polar * axial])
-    return terms.transpose(3, 2, 1, 0, 4)
+    return cylinder_sums.field_terms(np.ascontiguousarray(both), here, cosine, sine)
 
 
 def _path(reach: float, band: float) -> tuple[ComplexArray, ComplexArray]:

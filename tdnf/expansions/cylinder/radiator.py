@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft
 
 from ...model import checks, sweeps
@@ -46,6 +47,7 @@ class CylindricalWaves(Radiator):
     until: float = math.inf
     notes: tuple[str, ...] = ()
     _last: dict[float, Waves] = field(default_factory=dict, init=False)
+    _probe: dict[float, probe_waves.ProbeWaves] = field(default_factory=dict, init=False)
     _spans: dict[float, FloatArray] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -75,7 +77,7 @@ class CylindricalWaves(Radiator):
         low, high = self.heights if np.ptp(self.heights) else self.z[[0, -1]]
         return self.axis + np.array([0, 0, (low + high) / 2]), math.hypot(self.radius, (high - low) / 2)
 
-    def valid_span(self, freqs: FloatArray | float) -> FloatArray:
+    def valid_span(self, freqs: ArrayLike) -> FloatArray:
         """The least and greatest valid θ, (F, 2). If none is valid, the first is the greater."""
         freqs = self._frequencies(freqs)
         spans = np.array([self._span(freq) for freq in freqs])
@@ -108,12 +110,16 @@ class CylindricalWaves(Radiator):
         series = fft.fft(np.reshape(spectra, (len(spectra), self.count, -1)), axis=1, norm="forward")[:, n]
         return Rows(series * np.exp(-1j * n * self.first_phi)[:, None], float(self.z[0]), self.step)
 
+    def probe_at(self, freq: float) -> probe_waves.ProbeWaves:
+        if self.probe.ideal:
+            return probe_waves.ideal(len(self.signs))
+        if freq not in self._probe:
+            self._probe = {freq: probe_waves.expand(self.probe, freq, self.medium, self.scan_radius)}
+        return self._probe[freq]
+
     def _seen(self, freq: float) -> ComplexArray:
         """The probe's pattern in each channel's position, at φ = 0. The second is the first turned by 90°."""
-        if self.probe.ideal:
-            waves = probe_waves.ideal(len(self.signs))
-        else:
-            waves = probe_waves.expand(self.probe, freq, self.medium, self.scan_radius)
+        waves = self.probe_at(freq)
         scale = 1 if self.scan.acoustic else self.signs
         return np.concatenate([waves.seen(axes) for axes in self.probe_frames], axis=-1) * scale
 

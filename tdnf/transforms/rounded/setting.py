@@ -60,6 +60,8 @@ class Setting:
         # Through a pole the probe is upside down, and may well give another value.
         if self.probe.ideal or not surface.reversed.any():
             self.notes += self.channels.disagreement(self.values(slice(self.typical, self.typical + 1)))
+        if (size := self.wavenumbers[self.strong].max() * surface.radius / (2 * np.pi)) < 0.02:
+            self.notes.append(f"the scan's radius is only {size:.2g} wavelengths; are its units right?")
         if (phase := self.wavenumbers[self.strong].max() * surface.roughness) > 0.05:
             self.notes.append(
                 f"the positions stray from their surface by {math.degrees(phase):.0f}° of phase, which is taken to "
@@ -104,6 +106,16 @@ class Setting:
             f"the scan is undersampled in {steps}, or noisy: {where} its outermost modes hold "
             f"{'up to ' if len(crowded) > 1 else ''}{100 * crowding.max():.2g}% of the power; take smaller steps, "
             "or put the antenna nearer the middle"
+        ]
+
+    def rule_doubts(self, order: int, radius: float, step: str) -> list[str]:
+        """Modes beyond the `order` may fold onto any others, which only a known `radius` can show."""
+        needed = self.wavenumbers[self.strong].max() * max(radius, self.antenna_radius or 0)
+        if order + 1 >= needed:
+            return []
+        return [
+            f"the scan is undersampled in {step} for an antenna of the size given, which needs steps below "
+            f"{180 / needed:.3g}°"
         ]
 
     def above_noise(self, crowding: FloatArray) -> FloatArray:

@@ -38,6 +38,7 @@ def transform(
     antenna_radius: float | None = None,
     probe_response: Waveform | None = None,
 ) -> Radiator:
+    scan = _without_vague_poles(scan)
     setting = Setting(scan, surface.sphere(scan), probe, antenna_radius, probe_response)
     center, corner = setting.surface.center, 0.0
     if aperture is not None:
@@ -46,7 +47,7 @@ def transform(
     rings = Rings(setting.surface)
     solution = Solver(setting, rings).solve()
     crowding = setting.above_noise(solution.crowding.max(axis=1))
-    holds = (crowding <= modes.SPOILT) & solution.corrected
+    holds = (crowding <= modes.SPOILT) & solution.holds
     radius = setting.minimum_radius(solution.orders + 1, holds, corner)
     lit = rings.lit(radius)
     spans = np.c_[np.maximum(solution.spans[:, 0], lit[0]), np.minimum(solution.spans[:, 1], lit[1])]
@@ -55,7 +56,8 @@ def transform(
 
     worst = solution.crowding[crowding.argmax()]
     steps = " and ".join("θφ"[i] for i in np.flatnonzero(worst > modes.CROWDED))
-    notes = [*setting.notes, *setting.sampling_doubts(crowding, steps), *solution.notes.values()]
+    coarse = setting.sampling_doubts(crowding, steps) or setting.rule_doubts(rings.order, corner, "θ")
+    notes = [*setting.notes, *coarse, *solution.notes.values()]
     notes += [] if "convention" in solution.notes else setting.delay_doubts()
     if unseen := _unseen(setting, radius):
         notes, holds = [*notes, unseen], holds & False
@@ -72,6 +74,16 @@ def transform(
         return SoundSweep(coefficients=solution.coefficients, **common)
     noise = max(2 * math.sqrt(crowding[holds].max(initial=0)), _LEAST_NOISE, _floor(solution.coefficients))
     return ScannedSweep(coefficients=solution.coefficients, noise=noise, **common)
+
+
+def _without_vague_poles(scan: Scan) -> Scan:
+    """At a pole, x, y and z do not tell which way θ̂ and φ̂ lay."""
+    if scan.system != "cartesian" or not scan.channels.keys() & {"etheta", "ephi"}:
+        return scan
+    grid = surface.sphere(scan)
+    kept = ~np.isin(grid.rows, grid.poles)
+    arrays = {name: getattr(scan, name) for name in ("positions", "start", "polarisation", "pointing")}
+    return scan.replace(**{name: v[kept] for name, v in (arrays | scan.channels).items() if v is not None})
 
 
 def _floor(coefficients: ComplexArray) -> float:

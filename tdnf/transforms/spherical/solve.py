@@ -33,8 +33,8 @@ class Solution:
     #: The order that the signal reaches, and the θ between which the missing caps do no harm.
     orders: IntArray
     spans: FloatArray
-    #: False where the probe could not be corrected for.
-    corrected: BoolArray
+    #: False where one of the `notes` spoils the result.
+    holds: BoolArray
     #: The first doubt of each kind.
     notes: dict[str, str] = field(default_factory=dict)
 
@@ -83,7 +83,8 @@ class Solver:
             waves = probe_waves.expand(
                 setting.probe, setting.freqs[i], setting.scan.medium, setting.surface.radius
             )
-            self._doubt(i, "misfit", *waves.doubts(setting.freqs[i]))
+            for doubt in waves.doubts(setting.freqs[i]):
+                self._spoil(i, "misfit", doubt)
             constants = probe.of_waves(waves, order, size)
         gain = probe.inverse(probe.first_order(constants, self.components))
         plain = probe.inverse(probe.first_order(ideal, self.components))
@@ -99,18 +100,23 @@ class Solver:
         radiated[: order + 1] = spin.power_by_order(far)[:, 0]
         solution.orders[i] = min(modes.signal_order(p, counts) for p in (power, radiated))
         if doubt := setting.size_doubt(i, power, counts, order):
-            solution.corrected[i] = False
-            self._doubt(i, "size", doubt)
+            self._spoil(i, "size", doubt)
+        if not setting.pulses and solution.crowding[i].max() <= modes.SPOILT:
+            self._judge_the_noise(i, data, power, counts, order)
         if any(self.rings.open):
             solution.spans[i] = self._span(far, _times(gain, self.rings.without_edges(data)))
-        if i == setting.typical and not setting.pulses and solution.corrected[i]:
+        if i == setting.typical and not setting.pulses and solution.holds[i]:
             self._judge_the_convention(i, data, spin.truncated(far, solution.orders[i]), size)
         real = spin.to_real_basis(far)[0]
         solution.coefficients[i, :, : real.shape[1]] = real * (setting.surface.radius * np.exp(1j * size))
 
-    def _doubt(self, i: int, kind: str, *notes: str) -> None:
-        if notes and self.setting.strong[i]:
-            self.solution.notes.setdefault(kind, notes[0])
+    def _doubt(self, i: int, kind: str, note: str) -> None:
+        if self.setting.strong[i]:
+            self.solution.notes.setdefault(kind, note)
+
+    def _spoil(self, i: int, kind: str, note: str) -> None:
+        self.solution.holds[i] = False
+        self._doubt(i, kind, note)
 
     def _without_higher_degrees(
         self,
@@ -154,8 +160,7 @@ class Solver:
             project = self.rings.projection(rest)
         raw = project(rest)
         if (left := float(np.linalg.norm(raw.ravel() - solved) / np.linalg.norm(raw))) > 3e-3:
-            self.solution.corrected[i] = False
-            self._doubt(
+            self._spoil(
                 i,
                 "higher",
                 f"at {setting.freqs[i]:.6g} the probe is too far from first order to be corrected for: "
@@ -173,13 +178,24 @@ class Solver:
         gain[(raised > 3) & ~signal & signal.any()] = 0
         error = (noise[: len(gain)] * np.linalg.norm(gain, axis=(1, 2)) ** 2)[raised > 3].sum() / power.sum()
         if error > modes.SPOILT or raised[: modes.signal_order(power, counts) + 1].max() > 30:
-            self.solution.corrected[i] = False
-            self._doubt(
+            self._spoil(
                 i,
                 "null",
                 f"at {self.setting.freqs[i]:.6g} the probe sees a part of the antenna in or near a null of its "
                 "pattern, which raises noise; use a wider beam or a larger sphere",
             )
+
+    def _judge_the_noise(self, i: int, data: ComplexArray, power: FloatArray, counts: FloatArray, order: int) -> None:
+        """If the outer orders are all alike they are noise, of which the orders that are kept hold as much."""
+        noise, outer = modes.noise_in(power, counts), 2 * modes.outer_count(len(power) - 1) + 1
+        if power[-outer:].sum() > 2 * noise[-outer:].sum() or noise.sum() < 1e-5 * power.sum():
+            return
+        # Its largest value in any direction is about two and a half times its mean.
+        error = 2.5 * np.sqrt(noise[: order + 1].sum() / (4 * np.pi)) / _ring_peaks(data).max()
+        if error > 2 * modes.TOLERATED:
+            cure = "" if self.setting.antenna_radius else "; antenna_radius filters out the modes that are only noise"
+            note = f"at {self.setting.freqs[i]:.6g} noise may reach {decibels(error)} of the pattern's peak{cure}"
+            (self._spoil if error > 5 * modes.TOLERATED else self._doubt)(i, "noise", note)
 
     def _span(self, far: ComplexArray, other: ComplexArray) -> tuple[float, float]:
         """Where the far field hardly changes if the scan is a ring shorter."""
