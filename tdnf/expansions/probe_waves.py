@@ -15,6 +15,7 @@ from ..model.medium import Medium
 from ..model.probe import Probe
 from ..numerics import harmonics, outgoing, spin
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from . import modes
 
 # The share of a scan's radius within which a probe is taken to lie.
 _REACH = 0.6
@@ -23,7 +24,7 @@ _SIZES = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5.5, 7, 9, 12, 15, 19, 24)
 _SECTOR_ORDER = 32
 # A probe never sees the antenna from behind, where a model is at its worst.
 _FRONT = np.cos(np.radians(100))
-_EXACT, _POOR = 1e-4, 5e-2
+_EXACT, _POOR, _WILD = 1e-4, 5e-2, 10.0
 
 
 class ProbeWaves(NamedTuple):
@@ -42,7 +43,16 @@ class ProbeWaves(NamedTuple):
             t = np.einsum("dc,cdi->di", t, harmonics.frames(theta, phi)[1:]) @ axes
         return _projected(t, order)
 
-    def doubts(self, freq: float) -> list[str]:
+    def doubts(self, freq: float, room: float) -> list[str]:
+        """`room` is k times the distance from the probe to the antenna's minimum cylinder or sphere."""
+        power = spin.power_by_order(self.coefficients)[:, 0]
+        order = int((np.cumsum(power[::-1]) > 1e-4 * power.sum()).sum()) - 1
+        # A pattern is one on boresight, so a far greater mean is that of currents that all but cancel.
+        if power.sum() > _WILD * 4 * np.pi or (order > 4 and modes.size_of(order) > 0.9 * room):
+            return [
+                f"at {freq:.6g} the probe is too large for its distance from the antenna, or its pattern's phase is "
+                "measured from a distant point"
+            ]
         if self.misfit < _POOR:
             return []
         return [

@@ -50,7 +50,9 @@ def couple(probe: ComplexArray, table: ComplexArray, order: int) -> ComplexArray
 
 
 @njit(cache=True, fastmath=True)
-def field_terms(far: ComplexArray, table: ComplexArray, cosine: ComplexArray, sine: ComplexArray) -> ComplexArray:
+def field_terms(
+    far: ComplexArray, table: ComplexArray, cosine: ComplexArray, sine: ComplexArray
+) -> ComplexArray:
     """E and ZH along ρ, φ and z, (X, B, 2, 3, 2N+1), of the waves whose F_θn and F_φn are `far` (B, X, 2, 2N+1).
 
     `table` is Ĥ_n / 2j at the radius, up to the order N + 1.

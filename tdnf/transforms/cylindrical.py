@@ -127,7 +127,7 @@ def _heights(aperture: Aperture | None, z: FloatArray, field: ComplexArray) -> F
 
 def _doubts(setting: Setting, antenna: CylindricalWaves, field: ComplexArray) -> list[str]:
     grid, freq, medium = setting.surface, float(setting.freqs[setting.typical]), setting.scan.medium
-    notes = antenna.probe_at(freq).doubts(freq)
+    notes = antenna.probe_doubts(freq)
     if len(grid.lines) == 1:
         error = (antenna.radius / 2 + medium.speed / (2 * np.pi * freq)) / grid.radius
         return [

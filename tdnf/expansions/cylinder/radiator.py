@@ -110,7 +110,11 @@ class CylindricalWaves(Radiator):
         series = fft.fft(np.reshape(spectra, (len(spectra), self.count, -1)), axis=1, norm="forward")[:, n]
         return Rows(series * np.exp(-1j * n * self.first_phi)[:, None], float(self.z[0]), self.step)
 
-    def probe_at(self, freq: float) -> probe_waves.ProbeWaves:
+    def probe_doubts(self, freq: float) -> list[str]:
+        room = 2 * np.pi * freq / self.medium.speed * (self.scan_radius - self.radius)
+        return self._probe_at(freq).doubts(freq, room)
+
+    def _probe_at(self, freq: float) -> probe_waves.ProbeWaves:
         if self.probe.ideal:
             return probe_waves.ideal(len(self.signs))
         if freq not in self._probe:
@@ -119,7 +123,7 @@ class CylindricalWaves(Radiator):
 
     def _seen(self, freq: float) -> ComplexArray:
         """The probe's pattern in each channel's position, at φ = 0. The second is the first turned by 90°."""
-        waves = self.probe_at(freq)
+        waves = self._probe_at(freq)
         scale = 1 if self.scan.acoustic else self.signs
         return np.concatenate([waves.seen(axes) for axes in self.probe_frames], axis=-1) * scale
 

@@ -49,7 +49,7 @@ def span(cylinder: "CylindricalWaves", waves: Waves, freq: float) -> FloatArray:
     bounds = lit(cylinder)
     allowed = modes.within(bounds[None], _THETA)[0] & probe_sees(cylinder, freq, _THETA)
     allowed &= abs(np.cos(_THETA)) <= unaliased(cylinder, freq) + 1e-9
-    if not allowed.any() or cylinder.probe_at(freq).doubts(freq):
+    if not allowed.any() or cylinder.probe_doubts(freq):
         return np.array([np.pi, 0.0])
     theta = _THETA[allowed]
     size, error = waves.survey(np.append(theta, np.clip(waves.beam, theta[0], theta[-1])))

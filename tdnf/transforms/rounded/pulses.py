@@ -42,7 +42,7 @@ class Pulses:
         span = count * scan.step + float(np.ptp(scan.start))
         lead = min(ringing, span) + lasting
         self.start, self.duration = scan.time[0] + scan.start.min() - lead - delay, span + 2 * lead
-        self.until -= delay + lasting + 1 / self.edge
+        self.until -= delay + lasting
         checks.fits((len(scan.positions), math.ceil(self.duration / scan.step)), 16, "the traces' spectra")
         # A field that is cut off rings on in the lowest orders, for some times that a wave takes to cross the scan.
         rest = np.clip(16 * radius / scan.medium.speed * (self.residual > _QUIET) / self.duration, 0.25, 4)
@@ -103,18 +103,22 @@ class Pulses:
                 f"the traces begin at {decibels(first)} of their peak, so they miss the pulse's start"
             )
             self.residual = first
-        if last > _QUIET / 10:
-            fade = max(round(_FADE * len(power)), 2)
-            self._window[-fade:] = np.cos(np.linspace(0, np.pi / 2, fade + 2)[1:-1]) ** 2
-            lost = math.sqrt(max((power * (1 - self._window) ** 2).max() - 1.5 * noise, 0) / power.max())
-            self.residual = max(self.residual, lost)
-            if lost > _QUIET:
-                self.until = scan.time[-fade] + scan.start.min()
-            if lost > 10 * _QUIET:
-                self.notes.append(
-                    f"the record ends while the field is at {decibels(lost)} of its peak, so spectra lack what "
-                    "follows; waveforms hold until valid_until"
-                )
+        self.residual = max(self.residual, last)
+        if last <= _QUIET:
+            return
+        # The fade leaves alone what is much stronger than the end. Its own ringing begins a little sooner.
+        stronger = np.flatnonzero(power > 10 * last**2 * power.max() + 1.5 * noise).max(initial=0)
+        fade = max(min(round(_FADE * len(power)), len(power) - stronger), 2)
+        self._window[-fade:] = np.cos(np.linspace(0, np.pi / 2, fade + 2)[1:-1]) ** 2
+        spoilt = fade + fade // 3 + 1
+        self.until = scan.time[-spoilt] + scan.start.min()
+        lost = math.sqrt(max(power[-spoilt:].max() - 1.5 * noise, 0) / power.max())
+        self.residual = max(self.residual, lost)
+        if lost > 10 * _QUIET:
+            self.notes.append(
+                f"the record ends while the field is at {decibels(last)} of its peak, so spectra lack what "
+                "follows; waveforms hold until valid_until"
+            )
 
     def _find_the_band(self, sample: Array) -> None:
         scan, nyquist = self._scan, 0.5 / self._scan.step

@@ -139,7 +139,7 @@ class Setting:
         below = (self.freqs > 0) & (self.freqs <= fmax)
         outer = np.median((np.sqrt(crowding) * amplitude)[below]) / amplitude.max()
         return float(fmax), float(
-            min(max(outer / math.sqrt(modes.CROWDED), 30 * self.pulses.residual, 1e-4), 1)
+            min(max(outer / math.sqrt(modes.CROWDED), 10 * self.pulses.residual, 1e-4), 1)
         )
 
     def size_doubt(self, i: int, power: FloatArray, counts: FloatArray, order: int) -> str:

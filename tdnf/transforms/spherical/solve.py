@@ -83,8 +83,6 @@ class Solver:
             waves = probe_waves.expand(
                 setting.probe, setting.freqs[i], setting.scan.medium, setting.surface.radius
             )
-            for doubt in waves.doubts(setting.freqs[i]):
-                self._spoil(i, "misfit", doubt)
             constants = probe.of_waves(waves, order, size)
         gain = probe.inverse(probe.first_order(constants, self.components))
         plain = probe.inverse(probe.first_order(ideal, self.components))
@@ -99,6 +97,9 @@ class Solver:
         radiated = np.zeros(len(power))
         radiated[: order + 1] = spin.power_by_order(far)[:, 0]
         solution.orders[i] = min(modes.signal_order(p, counts) for p in (power, radiated))
+        if not setting.probe.ideal:
+            for doubt in waves.doubts(setting.freqs[i], size - modes.size_of(int(solution.orders[i]))):
+                self._spoil(i, "probe", doubt)
         if doubt := setting.size_doubt(i, power, counts, order):
             self._spoil(i, "size", doubt)
         if not setting.pulses and solution.crowding[i].max() <= modes.SPOILT:
@@ -185,7 +186,9 @@ class Solver:
                 "pattern, which raises noise; use a wider beam or a larger sphere",
             )
 
-    def _judge_the_noise(self, i: int, data: ComplexArray, power: FloatArray, counts: FloatArray, order: int) -> None:
+    def _judge_the_noise(
+        self, i: int, data: ComplexArray, power: FloatArray, counts: FloatArray, order: int
+    ) -> None:
         """If the outer orders are all alike they are noise, of which the orders that are kept hold as much."""
         noise, outer = modes.noise_in(power, counts), 2 * modes.outer_count(len(power) - 1) + 1
         if power[-outer:].sum() > 2 * noise[-outer:].sum() or noise.sum() < 1e-5 * power.sum():
@@ -193,7 +196,11 @@ class Solver:
         # Its largest value in any direction is about two and a half times its mean.
         error = 2.5 * np.sqrt(noise[: order + 1].sum() / (4 * np.pi)) / _ring_peaks(data).max()
         if error > 2 * modes.TOLERATED:
-            cure = "" if self.setting.antenna_radius else "; antenna_radius filters out the modes that are only noise"
+            cure = (
+                ""
+                if self.setting.antenna_radius
+                else "; antenna_radius filters out the modes that are only noise"
+            )
             note = f"at {self.setting.freqs[i]:.6g} noise may reach {decibels(error)} of the pattern's peak{cure}"
             (self._spoil if error > 5 * modes.TOLERATED else self._doubt)(i, "noise", note)
 

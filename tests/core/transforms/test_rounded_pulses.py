@@ -1,5 +1,7 @@
 """Pulses and sound, on cylinders and spheres."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -77,6 +79,14 @@ def test_a_record_that_stops_early_holds_until_then():
     assert waves < -55 and 4.5 < until < 6.6 and not antenna.valid(FREQS).any()
 
 
+@pytest.mark.parametrize("count", [68, 72, 76, 80])
+def test_a_record_that_ends_in_the_pulses_tail_is_right_or_not_valid(count):
+    antenna = quietly(pulses("sphere", TIME[:count]))
+    valid = antenna.valid(FREQS)
+    assert valid.all() or count < 80
+    assert not valid.any() or errors(antenna)[0] < -38
+
+
 def test_frequencies_that_the_steps_cannot_follow_are_cut_off():
     scan = pulses("sphere")
     rows = np.arange(len(scan.positions)) % 28 % 4 == 0
@@ -116,3 +126,28 @@ def test_sound(surface, limit, tmp_path):
     held = waves.time[:, None, None] <= waves.valid_until
     shape = pulse(waves.time[:, None, None] + lead) / (4 * np.pi)
     assert error_db((waves.field[..., 0] * held)[..., None], (shape * held)[..., None]) < limit
+
+
+@pytest.mark.parametrize("surface, limit", [("sphere", -110), ("cylinder", -60)])
+def test_a_microphone_is_corrected_for(surface, limit):
+    """It adds the pressures at two points. Its pattern comes from a scan of it as a source."""
+
+    def pressure(points, source):
+        distance = np.linalg.norm(points - source, axis=1)
+        return np.exp(-2j * np.pi * distance) / distance
+
+    sphere, empty = grid("sphere"), grid(surface)
+    pattern = sphere.replace(
+        p=pressure(sphere.positions, 0) + 0.8j * pressure(sphere.positions, (0, 0, -0.25))
+    )
+    behind = empty.positions * (1.125, 1.125, 1.125 if surface == "sphere" else 1)
+    scan = empty.replace(p=(pressure(empty.positions, SOURCE) + 0.8j * pressure(behind, SOURCE)) / 1.8)
+    got = tdnf.transform(scan, probe=tdnf.transform(pattern)).pattern(1, THETA, PHI).field
+    assert error_db(got, np.exp(2j * np.pi * oracles.frame(THETA, PHI)[0] @ SOURCE)[None, ..., None]) < limit
+
+
+def test_a_sum_of_records_keeps_the_caps_marks():
+    path = Path(__file__).parents[1] / "formats" / "version-1-capped-multipoles.h5"
+    capped, whole = tdnf.formats.hdf5.read(path), tdnf.transform(pulses("sphere"))
+    for total in (capped + whole, whole + capped):
+        assert total.pattern(0.5, [1, np.pi], 0).valid.ravel().tolist() == [True, False]

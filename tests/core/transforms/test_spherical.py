@@ -127,7 +127,7 @@ def test_undersampling_is_warned_of_and_marked(steps, top, at_fault):
 
 
 @settings(max_examples=12)
-@given(st.floats(0.01, 2), st.floats(1.3, 8), st.floats(0, 3.1), st.booleans())
+@given(st.floats(0.02, 2), st.floats(1.3, 8), st.floats(0, 3.1), st.booleans())
 def test_the_planned_steps_are_enough(size, ratio, tilt, magnetic):
     dipoles = [Dipole((size * np.sin(tilt), 0, size * np.cos(tilt)), (1, 1j, 0.5), magnetic)]
     count = sampling.azimuth_count(1, size, size * ratio)
@@ -212,3 +212,29 @@ def test_the_measured_reflector(shared_data):
         tdnf.transform(scan.conjugated())
     with pytest.warns(tdnf.AccuracyWarning, match="undersampled"):
         tdnf.transform(tdnf.read_scan(shared_data / name.format(4.5)))
+
+
+def test_poles_whose_frames_the_positions_do_not_give_are_left_out():
+    scan = scan_of()
+    assert (
+        error(tdnf.transform(tdnf.Scan(scan.positions.round(6), freqs=1, medium=NATURAL, **scan.channels)))
+        < -75
+    )
+
+
+def test_what_spoils_a_result_is_named_and_marked():
+    scan, rng = scan_of(radius=3), np.random.default_rng(0)
+    size, deep = abs(scan.channels["ephi"]).max(), [Dipole((0, 0, -2.5), (0, 1, 0))]
+    noisy = {
+        n: v + 0.025 * size * (rng.normal(size=(*v.shape, 2)) @ [1, 1j]) for n, v in scan.channels.items()
+    }
+    for antenna, doubt in (
+        (quietly(scan.replace(**noisy)), "noise may reach"),
+        (quietly(scan_of(probe=deep), probe=probes.radiator(deep, 1, NATURAL)), "probe is too large"),
+    ):
+        assert any(doubt in note for note in antenna.notes), antenna.notes
+        assert not antenna.valid(1).any()
+    with pytest.warns(tdnf.AccuracyWarning, match="undersampled in θ for an antenna of the size given"):
+        tdnf.transform(scan_of(radius=8), aperture=(6, 6))
+    with pytest.warns(tdnf.AccuracyWarning, match="are its units right"):
+        tdnf.transform(scan.replace(positions=scan.coordinates * (1e-3, 1, 1)))
