@@ -1,0 +1,158 @@
+"""What a lumped feed saw during a run, and the impedance and powers that follow."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..numerics import fourier
+from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
+from . import checks
+from .errors import TdnfError, warn
+from .medium import VACUUM_IMPEDANCE
+from .units import NaturalUnits
+from .waveform import Waveform
+
+# The source counts as too weak 40 dB below its peak.
+_WEAK = 1e-2
+
+# S11 may be off by so much, and an accepted power by such a share, before they are warned of.
+_DOUBT = 2e-2
+
+# What the record's end has cut off is judged by fading out this last share of it.
+_TAIL = 0.15
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Feed:
+    """A voltage source behind a resistance, across an antenna's terminals.
+
+    Impedances are in ohms, which need no unit of length. All else is in the units of the result.
+    """
+
+    resistance: float
+    #: The source's open-circuit voltage during the run.
+    source: Waveform
+    #: At the same times, the voltage that each cell of the gap would give if all were like it, (N, cells).
+    cells: FloatArray
+    #: The open-circuit voltage that the powers belong to; None for a sinusoid of amplitude one.
+    drive: Waveform | None
+    fmax: float
+    si: bool = False
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Feed: {'; '.join((f'{self.resistance:g} Ω, fmax {self.fmax:.4g}', *self.notes))}>"
+
+    @cached_property
+    def voltage(self) -> Waveform:
+        """Across the terminals, during the run."""
+        return replace(self.source, values=self.cells.mean(axis=1))
+
+    @cached_property
+    def current(self) -> Waveform:
+        """Into the antenna, at the same times. The gap's own capacitance counts as part of the antenna."""
+        values = (self.source.values - self.voltage.values) / self._resistance
+        return replace(self.source, values=values, unit="A")
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """The lowest and highest frequency, up to `fmax`, at which the source is strong enough."""
+        freqs, size = self.source.amplitude_spectrum()
+        strong = freqs[(size > _WEAK * size.max()) & (freqs > 0) & (freqs <= self.fmax)]
+        if not len(strong):
+            raise TdnfError("the feed's source holds nothing below fmax")
+        return float(strong[0]), float(strong[-1])
+
+    def valid(self, freqs: ArrayLike) -> BoolArray:
+        """Where the source is within 40 dB of its peak, and the run long enough to give S11 to 0.02, (F,)."""
+        freqs = self._frequencies(freqs)
+        source = abs(self.source.spectrum(freqs))
+        return (source > _WEAK * self.source.spectral_peak) & (self._cut_off(freqs) <= _DOUBT * source)
+
+    def s11(self, freqs: ArrayLike) -> ComplexArray:
+        """The reflection coefficient against `resistance`, (F,)."""
+        freqs = self._frequencies(freqs)
+        if not (source := self.source.spectrum(freqs)).all():
+            raise TdnfError(f"the feed's source holds nothing at frequency {freqs[source == 0][0]:g}")
+        _warn_at(
+            freqs[~self.valid(freqs)],
+            "the feed's source is more than 40 dB down, or the run was too short, so the value is unreliable; "
+            "feed.valid(freqs) tells which frequencies hold",
+        )
+        return 2 * self.voltage.spectrum(freqs) / source - 1
+
+    def impedance(self, freqs: ArrayLike) -> ComplexArray:
+        """The antenna's input impedance in ohms, (F,)."""
+        s11 = self.s11(freqs)
+        return self.resistance * (1 + s11) / (1 - s11)
+
+    def available_power(self, freqs: ArrayLike) -> FloatArray:
+        """What a matched load would take, in the scale of the result's `radiated_power`, (F,)."""
+        freqs = self._frequencies(freqs)
+        _warn_at(
+            freqs[abs(self.source.spectrum(freqs)) <= _WEAK * self.source.spectral_peak],
+            "the feed's source is more than 40 dB down, so ratios to its power are unreliable",
+        )
+        return self._available(freqs)
+
+    def accepted_power(self, freqs: ArrayLike) -> FloatArray:
+        """½ Re V I*, in the same scale, (F,)."""
+        freqs = self._frequencies(freqs)
+        share, source = 1 - abs(self.s11(freqs)) ** 2, abs(self.source.spectrum(freqs))
+        valid = self.valid(freqs)
+        lost = valid & (2 * self._cut_off(freqs) / source > _DOUBT * share)
+        _warn_at(
+            freqs[lost],
+            "the antenna accepts too little power for a run of this length to measure, so that power, gain and "
+            "efficiency are unreliable; realised gain is not affected",
+        )
+        spectra = fourier.spectrum(self.cells, self.source.start, self.source.step, freqs)
+        _warn_at(
+            freqs[valid & ~lost & (4 * spectra.var(axis=1) / source**2 > _DOUBT * share)],
+            f"the voltage is so uneven over the feed that its own resistance takes more than {_DOUBT:.0%} of the "
+            "accepted power, so gain and efficiency are too low; make the feed smaller",
+        )
+        return self._available(freqs) * share
+
+    def with_length_unit(self, length_unit: float) -> "Feed":
+        """From natural units, such as Meep's, to SI."""
+        if self.si:
+            raise TdnfError("this is in SI already")
+        unit = NaturalUnits(checks.positive(length_unit, "length_unit"))
+        source, drive = unit.currents((self.source, self.drive or self.source))
+        cells = self.cells * VACUUM_IMPEDANCE
+        return replace(
+            self, source=source, cells=cells, drive=self.drive and drive, fmax=self.fmax / unit.time, si=True
+        )
+
+    def _driven_by(self, drive: Waveform | None) -> "Feed":
+        return replace(self, drive=drive)
+
+    @property
+    def _resistance(self) -> float:
+        """In the units of the result."""
+        return self.resistance / (1 if self.si else VACUUM_IMPEDANCE)
+
+    def _available(self, freqs: FloatArray) -> FloatArray:
+        voltage = abs(self.drive.spectrum(freqs)) if self.drive else np.ones(len(freqs))
+        return voltage**2 / (8 * self._resistance)
+
+    def _cut_off(self, freqs: FloatArray) -> FloatArray:
+        """About how much the reflected wave, 2V − source, lacks because the record ends."""
+        wave = 2 * self.voltage.values - self.source.values
+        fade = np.clip((np.linspace(0, 1, len(wave)) - 1) / _TAIL + 1, 0, 1)
+        return abs(replace(self.source, values=wave * np.sin(np.pi / 2 * fade) ** 2).spectrum(freqs))
+
+    def _frequencies(self, freqs: ArrayLike) -> FloatArray:
+        freqs = checks.axis(freqs, "freqs")
+        for freq in freqs[(freqs <= 0) | (freqs > self.fmax * (1 + 1e-9))]:
+            unit = "Hz" if self.si else "in units of c per length unit"
+            raise TdnfError(f"a frequency must be positive and at most {self.fmax:g} {unit}, not {freq:g}")
+        return freqs
+
+
+def _warn_at(freqs: FloatArray, doubt: str) -> None:
+    if len(freqs):
+        warn(f"at frequency {freqs[0]:g}{f' and {len(freqs) - 1} more' if len(freqs) > 1 else ''} {doubt}")
