@@ -32,7 +32,7 @@ class Probe:
         self.size: tuple[float, float] | None = None
         self._named = isinstance(kind, str)
         if isinstance(kind, Radiator):
-            self.antenna = getattr(kind, "_all_round", lambda: kind)()
+            self.antenna = kind._all_round()
         elif isinstance(kind, str):
             self.size = None if kind.lower() == "ideal" else waveguide.size_of(kind)
         elif np.shape(kind) == (2,):
@@ -44,6 +44,8 @@ class Probe:
                 "a probe is a waveguide's name, its (width, height), or a far field from tdnf.load; "
                 f"not {kind!r:.60}"
             )
+        if reflection is not None and np.size(reflection) != 1:
+            raise TdnfError("reflection must be one number")
         usual = waveguide.USUAL_REFLECTION if self.size else 0j
         self.reflection = (
             usual if reflection is None else complex(checks.complexes(reflection, "reflection").item())
