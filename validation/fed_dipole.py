@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.figure import Figure as Picture
 
 import fdtd_hooks
-from fdtd_hooks.feed import add_lumped_feed
 from fdtd_hooks.real_meep import mp
 
 from . import nec
@@ -44,7 +43,16 @@ def simulation(cells: int, gap: int = 1, margin: int = 5, pml: int = 8, **option
         geometry=[wire((0, 0, low), start), wire(end, (0, 0, high))],
         **options,
     )
-    return sim, add_lumped_feed(sim, mp.GaussianSource(0.5 / cells, fwidth=1 / cells), start, end)
+    return sim, fdtd_hooks.add_lumped_feed(sim, mp.GaussianSource(0.5 / cells, fwidth=1 / cells), start, end)
+
+
+def short_run(_: None) -> list[float]:
+    """A job for MPI ranks, whose chunks meet in the gap: the impedance's two parts, and the realised gain."""
+    sim, _feed = simulation(10, gap=2, margin=4, pml=5, chunk_layout=mp.BinaryPartition(data=[(mp.Z, 0), 0, 1]))
+    box = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (4, 4, 14))
+    sim.run(box.step, until=300)
+    antenna = box.result()
+    return [*antenna.feed.impedance(0.05).view(float).tolist(), antenna.realised_gain(0.05, 1, 0).item()]
 
 
 def in_nec(length: float, freqs: Array, segments: int, radius: float = RADIUS) -> tuple[Array, Array]:

@@ -20,8 +20,9 @@ _WEAK = 1e-2
 # S11 may be off by so much, and an accepted power by such a share, before they are warned of.
 _DOUBT = 2e-2
 
-# What the record's end has cut off is judged by fading out this last share of it.
-_TAIL = 0.15
+# What the record's end has cut off is judged by this last share of it, and by its ratio to the share before, which
+# counts as at most the second number.
+_TAIL, _SLOWEST = 0.15, 0.99
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -81,7 +82,7 @@ class Feed:
             "the feed's source is more than 40 dB down, or the run was too short, so the value is unreliable; "
             "feed.valid(freqs) tells which frequencies hold",
         )
-        return 2 * self.voltage.spectrum(freqs) / source - 1
+        return np.asarray(2 * self.voltage.spectrum(freqs) / source - 1, complex)
 
     def impedance(self, freqs: ArrayLike) -> ComplexArray:
         """The antenna's input impedance in ohms, (F,)."""
@@ -140,10 +141,18 @@ class Feed:
         return voltage**2 / (8 * self._resistance)
 
     def _cut_off(self, freqs: FloatArray) -> FloatArray:
-        """About how much the reflected wave, 2V − source, lacks because the record ends."""
+        """About how much the reflected wave, 2V − source, lacks because the record ends.
+
+        That is what fading its tail out would change, and what the tail would add if it rang on as it decays.
+        """
         wave = 2 * self.voltage.values - self.source.values
-        fade = np.clip((np.linspace(0, 1, len(wave)) - 1) / _TAIL + 1, 0, 1)
-        return abs(replace(self.source, values=wave * np.sin(np.pi / 2 * fade) ** 2).spectrum(freqs))
+        count = max(int(_TAIL * len(wave)), 1)
+        earlier, tail = (float(np.linalg.norm(wave[-n * count :][:count])) for n in (2, 1))
+        decay = min(tail / earlier, _SLOWEST) if earlier else _SLOWEST
+        turn = np.linspace(0, np.pi, count)
+        windows = np.transpose([np.sin(turn / 2) ** 2, np.sin(turn) ** 2 * decay / (1 - decay)])
+        spectra = fourier.spectrum(wave[-count:, None] * windows, 0, self.source.step, freqs)
+        return 2 * abs(spectra).sum(axis=1)
 
     def _frequencies(self, freqs: ArrayLike) -> FloatArray:
         freqs = checks.axis(freqs, "freqs")

@@ -1,0 +1,124 @@
+"""A feed that drives a series circuit, whose impedance and powers are known."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import skrf
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import tdnf
+from tdnf.cli import main
+
+STEP, FREQS, OHMS = 0.02, np.array([0.6, 0.8, 1.1]), 376.730313
+STORED = Path(__file__).parents[1] / "formats" / "version-1-fed.h5"
+
+
+def circuit(freqs, q=3, resistance=30):
+    return resistance * (1 + 1j * q * (freqs / 0.8 - 0.8 / freqs))
+
+
+def feed_of(scene, count=1500, **options):
+    time = STEP * np.arange(1 << 17) - 1
+    source, freqs = scene.burst(time), np.fft.rfftfreq(len(time), STEP)
+    z = circuit(np.maximum(freqs, 1e-12), **options)
+    voltage = np.fft.irfft(np.fft.rfft(source) * z / (z + 50))[:count]
+    wave = tdnf.Waveform(-1, STEP, source[:count], "V")
+    return tdnf.Feed(resistance=50, source=wave, cells=voltage[:, None], drive=wave, fmax=scene.fmax)
+
+
+@pytest.fixture(scope="module")
+def antenna(scene, record):
+    feed = feed_of(scene)
+    return replace(record, feed=feed, excitations=(feed.source,))
+
+
+def test_impedance_and_powers(antenna):
+    feed, z = antenna.feed, circuit(FREQS)
+    assert feed.impedance(FREQS) == pytest.approx(z, rel=1e-6)
+    assert feed.s11(FREQS) == pytest.approx((z - 50) / (z + 50), abs=1e-6)
+    power = (feed.voltage.spectrum(FREQS) * feed.current.spectrum(FREQS).conj()).real / 2
+    assert feed.accepted_power(FREQS) == pytest.approx(power)
+    per_volt = antenna.with_length_unit(0.1).per_unit_excitation().feed
+    assert per_volt.accepted_power(FREQS * 2997924580) == pytest.approx(30 / abs(z + 50) ** 2 / 2)
+    assert per_volt.available_power(2e9) == pytest.approx(1 / 400)
+    assert antenna.per_unit_excitation().feed.available_power(1) == pytest.approx(OHMS / 400)
+
+
+def test_gain_does_not_depend_on_drive_units_centre_or_saving(antenna, tmp_path):
+    intensity = (abs(antenna.pattern(FREQS, 1, 2).field) ** 2).sum(axis=-1) / (2 * antenna.medium.impedance)
+    gain = 4 * np.pi * intensity / antenna.feed.accepted_power(FREQS)[:, None, None]
+    realised = gain * (1 - abs(antenna.feed.s11(FREQS)) ** 2)[:, None, None]
+    time = np.arange(0, 20, 0.05)
+    driven = antenna.driven_by(time, 7 * np.exp(-(((time - 9) / 1.6) ** 2)) * np.cos(5.2 * time))
+    forms = [(form, 1) for form in (antenna, antenna.per_unit_excitation(), antenna.about((1, -0.5, 0.5)))]
+    forms += [(form.with_length_unit(0.1), 2997924580) for form in (antenna, driven)]
+    for form, hertz in [*forms, (driven.per_unit_excitation(), 1)]:
+        tdnf.save(form, tmp_path / "a.h5")
+        again = tdnf.load(tmp_path / "a.h5")
+        assert again.gain(FREQS * hertz, 1, 2) == pytest.approx(gain, rel=1e-4)
+        assert again.realised_gain(FREQS * hertz, 1, 2) == pytest.approx(realised, rel=1e-4)
+
+
+def test_sums_and_multiples_have_no_feed(antenna, record):
+    for other in (record, 2 * antenna, 1j * antenna, antenna + antenna, antenna - record):
+        assert other.feed is None
+        with pytest.raises(tdnf.TdnfError, match="no feed"):
+            other.efficiency(1)
+
+
+@settings(max_examples=40, deadline=None, derandomize=True)
+@given(q=st.floats(0, 2.7), resistance=st.floats(0.7, 2.7), count=st.integers(300, 6000))
+def test_s11_is_right_wherever_a_short_record_says_so(scene, q, resistance, count):
+    options, freqs = {"q": 10**q, "resistance": 10**resistance}, np.append(np.linspace(0.1, 1.9, 60), 0.8)
+    feed = feed_of(scene, count, **options)
+    if len(held := freqs[feed.valid(freqs)]):
+        z = circuit(held, **options)
+        assert abs(feed.s11(held) - (z - 50) / (z + 50)).max() < 0.02
+
+
+def test_doubts_and_refusals(scene, antenna):
+    feed = antenna.feed
+    for ask in (feed.s11, feed.impedance, feed.accepted_power, feed.available_power):
+        with pytest.warns(tdnf.AccuracyWarning, match="40 dB down"):
+            ask(1.99)
+        with pytest.raises(tdnf.TdnfError, match="at most 2 in units of c"):
+            ask(2.4e9)
+    with pytest.warns(tdnf.AccuracyWarning, match="accepts too little"):
+        feed_of(scene, 1500, q=40, resistance=5).accepted_power(1.3)
+    with pytest.warns(tdnf.AccuracyWarning, match="uneven"):
+        replace(feed, cells=feed.cells * [0.7, 1.3]).accepted_power(0.8)
+
+
+def test_touchstone(antenna, record, tmp_path):
+    tdnf.save(replace(antenna, notes=("two\n1 2 3",)), tmp_path / "a.s1p", length_unit="10cm")
+    network = skrf.Network(tmp_path / "a.s1p")
+    assert len(network.f) == 401 and network.f[0] < 1e9 and network.f[-1] > 4e9
+    assert network.z[:, 0, 0] == pytest.approx(circuit(network.f / 2997924580), rel=1e-4)
+
+    tdnf.save(antenna.with_length_unit(0.1), tmp_path / "a.h5")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert not main(["export", str(tmp_path / "a.h5"), str(tmp_path / "b.s1p"), "--freq", "2GHz,3GHz"])
+    rows = np.loadtxt(tmp_path / "b.s1p", comments=("!", "#"))
+    z = circuit(np.array([2e9, 3e9]) / 2997924580)
+    assert rows[:, 0].tolist() == [2e9, 3e9] and rows[:, 1:] @ [1, 1j] == pytest.approx((z - 50) / (z + 50))
+    for content, options, message in (
+        (antenna, {}, "length unit"),
+        (record, {}, "no feed"),
+        (antenna, {"theta": 1, "length_unit": 1}, "no angles"),
+    ):
+        with pytest.raises(tdnf.TdnfError, match=message):
+            tdnf.save(content, tmp_path / "c.s1p", **options)
+
+
+def test_a_damaged_feed_is_refused(antenna, tmp_path):
+    tdnf.save(antenna, tmp_path / "a.h5")
+    with h5py.File(tmp_path / "a.h5", "r+") as file:
+        file["feed"].attrs["resistance"] = -50
+    with pytest.raises(tdnf.TdnfError, match="resistance"):
+        tdnf.load(tmp_path / "a.h5")
