@@ -33,3 +33,5 @@ bench: setup
 	$(PYTHON) -m validation.bench_planar
 	$(PYTHON) -m validation.bench_sweep
 	$(PYTHON) -m validation.bench_rounded
+	$(PYTHON) -m validation.bench_currents
+	$(PYTHON) -m validation.bench_table

@@ -145,7 +145,7 @@ class HuygensBox(Monitor):
             for note in whole.notes:
                 warn(note)
         else:
-            whole = finishing.finish(record, uncancelled)
+            whole = finishing.finish(self._feeds.attached(record, self._region), uncancelled)
             whole = whole if length_unit is None else whole.with_length_unit(length_unit)
         return self._bounded(whole, bool(self._cut) or ripple > _RIPPLE)
 
@@ -175,7 +175,7 @@ class HuygensBox(Monitor):
         if len(self._tones):
             arrival = self._accumulator.sampler.arrival()
             return steady.from_record(record, self._tones, uncancelled, arrival, off).notes == record.notes
-        return not finishing.judge(record, uncancelled, off)[1]
+        return not finishing.judge(record, uncancelled, off)[1] and self._feeds.are_over(off)
 
 
 def add_huygens_box(

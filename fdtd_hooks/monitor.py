@@ -20,6 +20,7 @@ from tdnf.model.dispersion import YeeDispersion
 from tdnf.numerics.arrays import FloatArray
 
 from . import checkpoint, materials, sources, supported, surroundings
+from .feed import Feeds
 from .gather import Gatherer
 from .grid import Grid, Region, as_vector
 from .ranks import Ranks
@@ -87,12 +88,14 @@ class Monitor(ABC):
         sim.init_sim()
         self._grid = Grid(sim, ranks)
         self._run = run = Run(sim, self._grid)
+        self._feeds = feeds = Feeds(sim)
         self._far: tuple[int | None, Radiator] | None = None
 
         def step(
             sim: Any, todo: str = "step"
         ) -> None:  # Meep counts a function's arguments, so a method will not do
             run.step(sim, todo == "finish")
+            feeds.step(sim, todo == "finish")
 
         self.step = step
 
@@ -110,6 +113,7 @@ class Monitor(ABC):
             checkpoint.write(file, header | self._fingerprints(), state.take(self._accumulator))
 
         self._ranks.together(write)
+        self._feeds.dump(dirname)
 
     def load(self, dirname: str | os.PathLike[str]) -> None:
         """Take up the state that `dump` wrote. Call it after `sim.load`."""
@@ -128,6 +132,7 @@ class Monitor(ABC):
         header, arrays = self._ranks.together(read)
         self._start(Settings(**header["settings"]))
         state.restore(self._accumulator, arrays)
+        self._feeds.load(dirname)
         self._run.last, self._far = header["step"], None
 
     def _fingerprints(self) -> dict[str, str]:

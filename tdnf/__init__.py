@@ -7,6 +7,7 @@ from .accumulators.box import BoxAccumulator
 from .accumulators.dipoles import DipoleAccumulator
 from .accumulators.yee import YeeBox
 from .analysis.comparison import Comparison, compare
+from .analysis.elements import Diagnosis, diagnose
 from .analysis.gain import Calibration, gain
 from .analysis.metrics import Metrics, metrics
 from .analysis.polarisation import Polarisation, polarisation
@@ -15,6 +16,7 @@ from .expansions.record import MultipoleRecord
 from .formats.files import load, read_scan, save
 from .model.answers import NearField, Pattern, Transient
 from .model.errors import AccuracyWarning, TdnfError
+from .model.feed import Feed
 from .model.medium import Medium
 from .model.probe import Probe
 from .model.radiator import Radiator
@@ -30,7 +32,9 @@ __all__ = [
     "BoxAccumulator",
     "Calibration",
     "Comparison",
+    "Diagnosis",
     "DipoleAccumulator",
+    "Feed",
     "Medium",
     "Metrics",
     "MultipoleRecord",
@@ -47,6 +51,7 @@ __all__ = [
     "Waveform",
     "YeeBox",
     "compare",
+    "diagnose",
     "gain",
     "group_delay",
     "load",

@@ -46,9 +46,8 @@ def toward(antenna: Radiator, freq: float, unit: FloatArray) -> tuple[ComplexArr
     """The Cartesian field (..., 3), or (..., 1) for sound, and its marks, toward directions (..., 3)."""
     theta, phi = harmonics.angles_of(unit.reshape(-1, 3))
     (field,), (valid,) = antenna._toward(np.array([freq]), theta, phi)
-    return _cartesian(field, harmonics.frames(theta, phi)).reshape(*unit.shape[:-1], -1), valid.reshape(
-        unit.shape[:-1]
-    )
+    field = _cartesian(field, harmonics.frames(theta, phi))
+    return field.reshape(*unit.shape[:-1], field.shape[-1]), valid.reshape(unit.shape[:-1])
 
 
 class Survey:

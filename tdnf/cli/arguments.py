@@ -5,13 +5,15 @@ import re
 from typing import Any, NoReturn
 
 from .. import __version__
-from . import compare, export, film, info, plan, report, transform
+from . import compare, diagnose, export, film, info, plan, report, transform
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)
-        self._negative_number_matcher = re.compile(r"-[\d.,]")  # -5cm and -,x,y are values, not options
+        self._negative_number_matcher = re.compile(
+            r"-[\d.,]|-[xyz]$"
+        )  # -5cm, -x and -,x,y are values, not options
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
@@ -24,7 +26,7 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"tdnf {__version__}")
     subcommands = top.add_subparsers(required=True, metavar="COMMAND")
-    for module in (transform, info, export, report, film, compare, plan):
+    for module in (transform, info, export, report, film, compare, diagnose, plan):
         command = subcommands.add_parser(
             module.__name__.rpartition(".")[2], help=module.HELP, description=module.HELP
         )

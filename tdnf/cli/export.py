@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> None:
             or not np.allclose(held, np.sort(freqs), 1e-6, 0)
         ):
             request["freq"] = freqs
-        if held is None and freqs is None and output.suffix.lower() in exports.SUFFIXES:
+        if held is None and freqs is None and output.suffix.lower() in exports.FAR_FIELDS:
             warn("only the result's strongest frequency is written; choose with --freq")
     for note in content.notes:
         warn(f"{arguments.file}: {note}")

@@ -13,6 +13,7 @@ from ..model import checks
 from ..model.answers import Transient
 from ..model.combination import check_alike, enclosing
 from ..model.errors import TdnfError, decibels, warn
+from ..model.feed import Feed
 from ..model.medium import Medium
 from ..model.radiator import Radiator
 from ..model.units import NaturalUnits
@@ -47,6 +48,7 @@ class Record(Scatterer):
     replaced: tuple[Waveform, ...] = ()
     #: The components of E in the plane wave that lit the box, as it passed the anchor, if there was one.
     incident: tuple[Waveform, ...] = ()
+    feed: Feed | None = None
     linear: bool = True
     notes: tuple[str, ...] = ()
 
@@ -89,7 +91,7 @@ class Record(Scatterer):
         radius = self.radius + float(np.linalg.norm(point - self.center))
         if (moved := series_sums.add([self], point, radius)) is None:
             raise TdnfError(f"{checks.shown(point)} is too many wavelengths from the antenna to expand about")
-        return moved
+        return replace(moved, feed=self.feed)
 
     def driven_by(self, time: ArrayLike, current: ArrayLike, source: int | None = None) -> Self:
         """The record that the run would have given with this current, at evenly spaced times, instead.
@@ -129,6 +131,7 @@ class Record(Scatterer):
             start=self.start + offset,
             supported=count if self.residual <= DISTORTED else ringing,
             excitations=(new,),
+            feed=self.feed and self.feed._driven_by(new),
             replaced=(*self.replaced, old),
             incident=(),
             notes=notes,
@@ -149,6 +152,7 @@ class Record(Scatterer):
             excitations=unit.currents(self.excitations),
             replaced=unit.currents(self.replaced),
             incident=unit.currents(self.incident),
+            feed=self.feed and self.feed.with_length_unit(length_unit),
         )
 
     def _plus(self, other: Radiator) -> Radiator:
@@ -160,7 +164,9 @@ class Record(Scatterer):
 
     def _times(self, factor: complex) -> Radiator:
         """The sources stay as they were, so a response per unit excitation scales too."""
-        return super()._times(factor) if factor.imag else replace(self, series=self.series * factor.real)
+        if factor.imag:
+            return super()._times(factor)
+        return replace(self, series=self.series * factor.real, feed=None)
 
     def _incident(self, freqs: FloatArray) -> FloatArray:
         return np.sqrt(sum((abs(wave.spectrum(freqs)) ** 2 for wave in self.incident), np.zeros(len(freqs))))

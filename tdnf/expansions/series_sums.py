@@ -60,6 +60,7 @@ def add(records: Sequence[_R], center: FloatArray, radius: float) -> _R | None:
         center=center,
         radius=radius,
         fmax=fmax,
+        feed=None,
         excitations=_distinct([r.excitations for r in records])
         if all(r.excitations for r in records)
         else (),

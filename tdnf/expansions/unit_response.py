@@ -16,6 +16,7 @@ class PerUnit(Radiator):
 
     def __init__(self, record: Radiator, reference: Waveform) -> None:
         self.record, self.reference = record, reference
+        self.feed = record.feed and record.feed._driven_by(None)
         self.medium, self.notes, self.coverage = record.medium, record.notes, record.coverage
         self.normal, self.frequencies, self.dimensions = record.normal, record.frequencies, record.dimensions
 

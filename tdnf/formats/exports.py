@@ -7,7 +7,7 @@ from typing import NamedTuple, TextIO
 from ..model.errors import TdnfError
 from ..model.radiator import Radiator
 from ..model.scan import Scan
-from . import cst, far_table, feko, grasp_cut, hfss, sph, vtu
+from . import cst, far_table, feko, grasp_cut, hfss, sph, touchstone, vtu
 from .sampled import Request, Sampled, create, is_even
 
 
@@ -32,13 +32,16 @@ _FORMATS = {
     ".ffd": _Format(hfss.write, 95, whole=True),
     ".vtu": _Format(vtu.write, 250, even=False, sound=True, surface=True),
 }
-SUFFIXES = tuple(_FORMATS)
+FAR_FIELDS = tuple(_FORMATS)
+SUFFIXES = (*FAR_FIELDS, touchstone.SUFFIX)
 
 
 def writer(antenna: Radiator | Scan, suffix: str, request: Request) -> Callable[[Path], None]:
     """Check what can be checked, and give the function that writes the file."""
     if isinstance(antenna, Scan):
         raise TdnfError(f"a scan is saved as .h5; {suffix} is for a far field, so transform the scan first")
+    if suffix == touchstone.SUFFIX:
+        return touchstone.writer(antenna, request)
     form = _FORMATS[suffix]
     sampled = Sampled(antenna, request, suffix[1:] * form.whole, form.surface)
     sampled.check_size(form.row_bytes)

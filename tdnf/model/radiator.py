@@ -11,6 +11,7 @@ from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
 from . import checks, sweeps
 from .answers import NearField, Pattern, Transient
 from .errors import TdnfError, warn
+from .feed import Feed
 from .medium import Medium
 
 
@@ -36,6 +37,8 @@ class Radiator(ABC):
     #: 2 for a field that does not vary along z. It answers at θ = π/2 only, where E → F e^{-jkρ} / √ρ; its power
     #: is per unit length, and its directivity is against a line that radiates evenly.
     dimensions: int = 3
+    #: The lumped feed that drove it in a simulation, if one did.
+    feed: Feed | None = None
 
     # So that a NumPy number times a radiator is a radiator.
     __array_ufunc__ = None
@@ -113,6 +116,20 @@ class Radiator(ABC):
         parts = pattern.field.view(np.float64)
         return np.einsum("ftpc,ftpc,f->ftp", parts, parts, scale)
 
+    def efficiency(self, freqs: ArrayLike) -> FloatArray:
+        """Radiated power over the power that the antenna accepts from its feed, (F,)."""
+        accepted = self._fed().accepted_power(freqs)
+        return self.radiated_power(freqs) / accepted
+
+    def gain(self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> FloatArray:
+        """Directivity times efficiency, (F, T, P), as a ratio."""
+        return self.efficiency(freqs)[:, None, None] * self.directivity(freqs, theta, phi)
+
+    def realised_gain(self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> FloatArray:
+        """Gain less the mismatch to the feed's resistance, (F, T, P), as a ratio."""
+        available = self._fed().available_power(freqs)
+        return (self.radiated_power(freqs) / available)[:, None, None] * self.directivity(freqs, theta, phi)
+
     def near_field(self, freqs: ArrayLike, points: ArrayLike) -> NearField:
         """E and H at points (N, 3)."""
         freqs, points = self._frequencies(freqs), checks.points(points, "points")
@@ -148,6 +165,14 @@ class Radiator(ABC):
         from .combination import Combination
 
         return Combination([(factor, self)])
+
+    def _fed(self) -> Feed:
+        if self.feed is None:
+            raise TdnfError(
+                "this result has no feed, so the power that went in is unknown; it needs a box round a lumped "
+                "feed that alone drives the simulation. For a measurement, see tdnf.gain"
+            )
+        return self.feed
 
     def _frequencies(self, freqs: ArrayLike) -> FloatArray:
         freqs = checks.axis(freqs, "freqs")

@@ -14,7 +14,7 @@ from ...model.combination import Combination
 from ...model.errors import TdnfError
 from ...numerics import bases
 from ...numerics.arrays import Array
-from . import kinds, nodes
+from . import feeds, kinds, nodes
 
 _POSITIVE = ("step", "radius", "fmax", "noise")
 _SIZES = ("floor", "change", "incident")
@@ -33,6 +33,7 @@ def _write_record(file: h5py.Group, record: Record) -> None:
     file.attrs["linear"] = int(record.linear)
     nodes.set_array(file, "series", record.series)
     nodes.set_waveforms(file, "replaced", record.replaced)
+    feeds.write(file, record.feed)
     if record.incident:
         nodes.set_waveforms(file, "incident", record.incident)
 
@@ -52,6 +53,7 @@ def _read_record(dimensions: int, file: h5py.Group) -> Record:
         center=nodes.vector(file, "center"),
         replaced=nodes.waveforms(file, "replaced"),
         incident=nodes.waveforms(file, "incident") if "incident" in file else (),
+        feed=feeds.read(file),
         linear=bool(nodes.number(file, "linear")),
         **(numbers | nodes.common(file)),
     )
