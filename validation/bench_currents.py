@@ -3,7 +3,7 @@
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import fft
@@ -54,16 +54,21 @@ def _measure(name: str) -> dict[str, float]:
     channels, kinds, *shape = problem.operator.convolution.spectra.shape
     bare = np.ones((channels + kinds, *shape), complex)
     data = np.concatenate([values[:, 0] for values in scan.channels.values()])
-    steps = least_squares.iterates(
-        least_squares.Weighted(problem.operator, problem.weights), data, 100 * problem.small
+    pairs = []
+
+    def timed(steps: range) -> Iterator[int]:
+        for step in steps:
+            start = time.process_time()
+            yield step
+            iteration = time.process_time() - start
+            pairs.append(
+                (iteration, _seconds(lambda: fft.ifft2(fft.fft2(bare, overwrite_x=True), overwrite_x=True)))
+            )
+
+    operator = least_squares.Weighted(problem.operator, problem.weights)
+    least_squares.solve(
+        operator, data, waves=problem.waves, floor=0, limit=60, remember=problem.small, watch=timed
     )
-    pairs = [
-        (
-            _seconds(lambda: next(steps)),
-            _seconds(lambda: fft.ifft2(fft.fft2(bare, overwrite_x=True), overwrite_x=True)),
-        )
-        for _ in range(60)
-    ]
     iteration, ffts = np.median(pairs, axis=0)
     return figures | {"iteration": iteration, "ratio": iteration / ffts}
 

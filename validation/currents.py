@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.figure import Figure as Plot
 
 import tdnf
-from tdnf.analysis.elements import diagnose
 
 from . import nec, probes, shared
 from .oracles import Array, Dipole
@@ -152,7 +151,7 @@ def figures(plots: Path) -> Iterator[Figure]:
 
     scan, elements = faulty_array()
     antenna: Any = tdnf.transform(scan, "currents", aperture=(1.5, 1.5))
-    diagnosis, true = diagnose(antenna, 3.3e9, elements), [*DEAD, REVERSED]
+    diagnosis, true = tdnf.diagnose(antenna, 3.3e9, elements), [*DEAD, REVERSED]
     yield Figure(
         "32 × 32 array, noise at −50 dB: faults found, of 4", np.isin(true, diagnosis.faults).sum(), 4, 4
     )

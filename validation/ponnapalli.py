@@ -5,7 +5,7 @@ common factor, as a normalised plot would grant it; the currents are not.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -112,12 +112,14 @@ def strip(number: int) -> Example:
 def _modal(example: Example) -> Array | None:
     if example.modal is None:
         return None
-    try:
-        with expecting(""):
-            cut = example.cut(example.modal)
-    except tdnf.TdnfError as error:
-        print(f"Example {example.name}: the modal method refuses the scan: {error}")
-        return None
+    scan = example.scan
+    if example.modal == "cylindrical":  # the half that was not scanned is filled with zeros
+        phi = scan.coordinates[:, 1]
+        back = scan.coordinates[(phi > 0.01) & (phi < np.pi - 0.01)] + (0, np.pi, 0)
+        channels = {name: np.pad(values, ((0, len(back)), (0, 0))) for name, values in scan.channels.items()}
+        scan = scan.replace(positions=np.vstack([scan.coordinates, back]), **channels)
+    with expecting(""):
+        cut = replace(example, scan=scan).cut(example.modal)
     central = abs(ANGLES) <= example.reach
     return cut * np.vdot(cut[central], example.exact[central]) / np.vdot(cut[central], cut[central])
 
@@ -132,7 +134,7 @@ _TARGETS = {
     "4": (-33,),
     "5": (-40,),
     "6": (-50,),
-    "7": (-30,),
+    "7": (-50,),
 }
 
 

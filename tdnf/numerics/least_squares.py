@@ -12,6 +12,9 @@ import numpy as np
 
 from .arrays import Array, ComplexArray
 
+# The steps that find the main beam, and the weight of the growth beside it, set on measured and made-up scans.
+_BULK_STEPS, _DETAIL = 3, 0.05
+
 
 class Operator(Protocol):
     """Each product is a new array."""
@@ -99,12 +102,16 @@ def solve(
 
     The first two terms are generalised cross-validation, which stops where the residual falls as white noise's would.
     The third is MacKay's (1992) balance of noise against the solution's size, which stops other errors being amplified.
+    A strong main beam would hide such growth, so that of what came after the first few steps counts too.
     """
     steps = iterates(operator, data, limit * remember)
-    best, least, growth, size, count = None, math.inf, 0.0, 0.0, 0
+    best, least, growth, sizes, count = None, math.inf, 0.0, np.ones(2), 0
     for count, (x, residual) in zip(watch(range(1, limit + 1)), steps, strict=False):
-        used, before, size = share_used(waves, count, len(data)), size, _norm(x)
-        growth += used / (1 - used) * math.log(size / (before or size))
+        if count <= _BULK_STEPS:
+            bulk, slack = x, 0.1 * _norm(x)
+        used, before = share_used(waves, count, len(data)), sizes
+        sizes = np.array([_norm(x), math.hypot(_norm(x - bulk), slack)])
+        growth += (count > 1) * (np.log(sizes / before) * (used / (1 - used), _DETAIL)).max()
         score = math.log(max(residual, floor) / (1 - used)) + growth
         if best is None or score < least - 0.002 * used:
             best, least = Fit(x, residual, count, True), score

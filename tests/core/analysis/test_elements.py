@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tdnf
-from tdnf.analysis.elements import diagnose
+from tdnf import diagnose
 from validation import currents, planar, probes
 from validation.currents import square
 from validation.oracles import Dipole

@@ -1,11 +1,10 @@
 import json
-from argparse import ArgumentParser
 
 import numpy as np
 import pytest
 
 import tdnf
-from tdnf.cli import diagnose, main
+from tdnf.cli import main
 from tdnf.formats.elements import read_elements
 from validation import currents, oracles, probes
 from validation.oracles import Dipole
@@ -40,15 +39,14 @@ def test_a_table_becomes_a_result(result):
 
 
 def test_diagnose_names_the_dead_row(result, tmp_path, capsys):
-    table, parser = tmp_path / "elements.csv", ArgumentParser()
+    table = tmp_path / "elements.csv"
     header = "x [mm],y [mm],z [mm],excitation_deg"
     np.savetxt(table, np.column_stack([ELEMENTS * 1e3, PHASES]), "%g", ",", header=header, comments="")
-    diagnose.add_arguments(parser)
-    with pytest.raises(tdnf.TdnfError, match="--freq"):
-        diagnose.run(parser.parse_args([str(result), str(table)]))
-    diagnose.run(parser.parse_args([str(result), str(table), "--freq", "10GHz"]))
+    assert main(["diagnose", str(result), str(table)]) == 2
+    assert "--freq" in capsys.readouterr().err
+    assert main(["diagnose", str(result), str(table), "--freq", "10GHz"]) == 0
     assert capsys.readouterr().out.splitlines()[-1].split()[:4] == ["6", "0", "0.018", "0.005"]
-    diagnose.run(parser.parse_args([str(result), str(table), "--freq", "9GHz", "--json"]))
+    assert main(["diagnose", str(result), str(table), "--freq", "9GHz", "--json"]) == 0
     facts = json.loads(capsys.readouterr().out)
     assert facts["faults"] == [6]
     assert facts["elements"][5]["level_db"] < -30
