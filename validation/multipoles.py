@@ -1,6 +1,7 @@
 """The box against closed forms, Meep's own monitors, and Adam and Klinkenbusch's scheme."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -95,7 +96,7 @@ def real_antenna(metal: bool, resolution: int = 20) -> dict[str, float]:
     }
 
 
-def figures() -> Iterator[Figure]:
+def figures(_: Path) -> Iterator[Figure]:
     limits = {"pattern": 3.5e-3, "power": 2e-3, "near field": 5e-3, "waveform": 5e-3, "boxes": 3e-4}
     electric = three_dipoles(near2far=True)
     for kind, errors in (("electric", electric), ("magnetic", three_dipoles(magnetic=True))):

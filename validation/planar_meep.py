@@ -1,6 +1,7 @@
 """A box and a plane in one Meep run."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -48,7 +49,7 @@ def box_against_plane() -> dict[str, float]:
     return figures
 
 
-def figures() -> Iterator[Figure]:
+def figures(_: Path) -> Iterator[Figure]:
     for name, value in box_against_plane().items():
         if name.endswith("out to"):
             yield Figure(f"plane, {name}, degrees", value, at_least=5)
