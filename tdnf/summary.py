@@ -65,6 +65,7 @@ def of_result(antenna: Radiator, freq: float | None, calibration: Calibration | 
         warnings.simplefilter("always", AccuracyWarning)
         if not isinstance(getattr(antenna, "record", antenna), StreamedRadiator):
             facts |= _figures(metrics(antenna, freq, calibration))
+        facts |= _of_feed(antenna, freq, facts["directivity_dbi"])
     return facts | {"warnings": [*antenna.notes, *dict.fromkeys(str(w.message) for w in caught)]}
 
 
@@ -76,6 +77,26 @@ def _figures(found: Metrics) -> Facts:
             facts[f"{name}_deg"] = math.degrees(value)
         elif name != "freq" and value is not None:
             facts[name] = value
+    return facts
+
+
+def _of_feed(antenna: Radiator, freq: float, directivity_dbi: float | None) -> Facts:
+    if antenna.feed is None:
+        return {}
+    impedance, mismatch = antenna.feed.impedance(freq).item(), abs(antenna.feed.s11(freq).item())
+    facts = {
+        "resistance": impedance.real,
+        "reactance": impedance.imag,
+        "s11_db": 20 * math.log10(mismatch or 1e-30),
+    }
+    efficiency = antenna.efficiency(freq).item()
+    if directivity_dbi is not None and efficiency > 0 and mismatch < 1:
+        gain = directivity_dbi + 10 * math.log10(efficiency)
+        facts |= {
+            "efficiency": efficiency,
+            "gain_dbi": gain,
+            "realised_gain_dbi": gain + 10 * math.log10(1 - mismatch**2),
+        }
     return facts
 
 
@@ -93,9 +114,15 @@ def labelled(facts: Facts) -> Iterator[tuple[str, str]]:
     """Each fact but the warnings, as words."""
     for name, value in facts.items():
         unit = next((unit for unit, names in _UNITS.items() if name in names and facts["units"] == "SI"), "")
+        unit = "Ω" if name in ("resistance", "reactance") else unit
         label, _, suffix = name.rpartition("_")
         label, unit = (label, _SUFFIXES[suffix]) if suffix in _SUFFIXES else (name, unit)
-        label = label.replace("_e_plane", " E plane").replace("_h_plane", " H plane").replace("_", " ")
+        label = (
+            label.replace("_e_plane", " E plane")
+            .replace("_h_plane", " H plane")
+            .replace("s11", "S11")
+            .replace("_", " ")
+        )
         if isinstance(value, tuple):
             # What lies within a millionth of a wavelength of zero is rounding.
             least = 1e-6 * facts["speed"] / facts["frequency"]
@@ -131,6 +158,6 @@ def _shown(value: Any, unit: str) -> str:
         )
     if unit in _SUFFIXES.values():
         return f"{round(value, 2) + 0.0:.2f}{unit}"
-    if unit in ("", "m/s") or not value:
+    if unit in ("", "m/s", "Ω") or not value:
         return f"{value:.4g} {unit}".rstrip()
     return Medium().shown(value, unit)

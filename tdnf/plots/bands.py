@@ -36,11 +36,11 @@ def sweep(
     if theta is None or phi is None:
         surveys = (Survey(antenna, freq) for freq in progress(freqs, "finding the peaks"))
         found = [(survey.highest(tolerance=survey.spacing / 60)[0], survey.masked) for survey in surveys]
-        (heights, valid), title = map(np.array, zip(*found, strict=True)), "at the peak"
+        (heights, valid), title = map(np.array, zip(*found, strict=True)), "At the peak"
     else:
         pattern = antenna.pattern(freqs, checks.number(theta, "theta"), checks.number(phi, "phi"))
         heights, valid = intensity(pattern.field).ravel(), pattern.valid.ravel()
-        title = f"toward θ = {np.degrees(theta):.4g}°, φ = {np.degrees(phi):.4g}°"
+        title = f"Toward θ = {np.degrees(theta):.4g}°, φ = {np.degrees(phi):.4g}°"
     scales = {"directivity": antenna._directivity_scale(freqs)}
     if (feed := getattr(antenna, "feed", None)) is not None:
         for name, power in (
@@ -99,7 +99,7 @@ def multipoles(antenna: Radiator, freq: float | None = None, *, span: float = 80
         shares = style.decibels(getattr(power, name)[0] / total, 0, span)
         ax.plot(power.n, shares, line, marker=marker if len(power.n) < 50 else "", markersize=4, label=name)
     ax.set(xlabel="order n", ylabel="share of the power [dB]", ylim=(-span, 2))
-    ax.set_title(f"Multipoles, {antenna.medium.shown(power.freqs.item(), 'Hz')}")
+    ax.set_title(f"Multipoles, {style.frequency(antenna.medium, power.freqs.item())}")
     ax.locator_params(axis="x", integer=True)
     ax.grid(alpha=0.3)
     ax.legend(fontsize="small")

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from matplotlib import ticker
 
 from ..analysis.comparison import Comparison
+from ..analysis.polarisation import ellipse_at
 from ..analysis.survey import intensity, toward
 from ..model import checks
 from ..model.errors import TdnfError
@@ -92,6 +93,11 @@ def cut(
     path = circle(look, plane, theta, phi)
     field, valid = toward(antenna, look.freq, path.unit)
     ax, x = _prepare(ax, polar, antenna, look, path, span, field.any(axis=1))
+    levels = intensity(field) * look.scale * (valid | ~valid.any())
+    top, great = int(levels.argmax()), abs(path.unit[:-1].mean(axis=0)).max() < 1e-9
+    # Ludwig's components spin round the point opposite their axis, unless the cut passes straight through it.
+    if look.ellipse and great and levels[top] > 10 ** (look.top / 10) / 2:
+        look = replace(look, peak=path.unit[top], ellipse=ellipse_at(path.unit[top], field[top]))
     for (name, levels), line in zip(look.parts(field, path.unit).items(), ("-", "--"), strict=False):
         ax.plot(x, _drawn(ax, levels, look, span), line, label=name, linewidth=1.3)
     return _finish(ax, x, valid)
@@ -131,7 +137,10 @@ def _prepare(
     ax: Any, polar: bool, antenna: Radiator, look: Look, path: Circle, span: float, known: np.ndarray
 ) -> tuple[Any, FloatArray]:
     ax = style.axes(ax, "polar" if polar or getattr(ax, "name", "") == "polar" else "rectilinear")
-    title, limits = f"{path.name}, {antenna.medium.shown(look.freq, 'Hz')}", (look.top - span, look.top + 2)
+    title, limits = (
+        f"{path.name}, {style.frequency(antenna.medium, look.freq)}",
+        (look.top - span, look.top + 2),
+    )
     if ax.name == "polar":
         if not path.axis_label.startswith("φ"):
             ax.set(theta_zero_location="N", theta_direction=-1)

@@ -81,7 +81,7 @@ def look_at(antenna: Radiator, freq: float | None) -> Look:
             scale, quantity = 1 / height, "level [dB of the peak]"
         field, width = survey.toward(peak)[0], Beam(survey, peak, height).extremes[0]
         ellipse = ellipse_at(peak, field) if len(field) == 3 else None
-        step = min(max(survey.spacing / 3, (width or 0) / 30), np.radians(1))
+        step = min(max(survey.spacing / 3, (width or 0) / 30), (width or np.pi) / 15, np.radians(1))
         _LAST[antenna] = Look(freq, peak, ellipse, scale, 10 * np.log10(height * scale), quantity, step)
     return _LAST[antenna]
 

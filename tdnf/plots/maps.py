@@ -74,5 +74,5 @@ def _draw(
     )
     ax.figure.colorbar(cells, ax=ax, label=look.quantity)
     style.shade_cells(ax, x, y, ~valid)
-    ax.set_title(("" if part == "total" else f"{part}-polar, ") + antenna.medium.shown(look.freq, "Hz"))
+    ax.set_title(("" if part == "total" else f"{part}-polar, ") + style.frequency(antenna.medium, look.freq))
     return ax

@@ -25,6 +25,7 @@ from ..model.errors import AccuracyWarning, TdnfError
 from ..model.progress import progress
 from ..model.radiator import Radiator
 from ..model.scan import Scan
+from ..numerics import harmonics
 from ..transforms import dispatch
 from . import bands, cuts, maps, pulses, solids, style, surfaces
 from .looks import Look, look_at, spread_over_band
@@ -96,6 +97,8 @@ def _parts(
         if figures["peak_theta_deg"] is not None:
             look = look_at(antenna, figures["frequency"])
             pictures = [*_of_result(antenna, look, calibration), *pictures]
+            if hasattr(antenna, "on_plane"):
+                pictures += _of_plane(antenna, look.freq, antenna is content)
             viewer = _viewer(antenna, look)
     drawn = []
     for name, projection, draw in progress(pictures, "drawing"):
@@ -143,25 +146,32 @@ def _of_result(antenna: Radiator, look: Look, calibration: Calibration | None) -
     if getattr(antenna, "feed", None) is not None:
         yield "the match", flat, partial(bands.match, antenna)
         yield "the impedance", flat, partial(bands.impedance, antenna)
-    if held is None and not hasattr(antenna, "reference"):
+    if held is None and _has_waveforms(antenna, look):
         for theta, phi in pulses.main_cuts(antenna):
             yield "the radiated pulse", flat, partial(pulses.waveforms, antenna, theta=theta, phi=phi)
     if hasattr(antenna, "power_by_order"):
         yield "the multipoles", flat, partial(bands.multipoles, antenna, freq)
     if hasattr(antenna, "currents"):
         yield "the aperture's currents", flat, partial(surfaces.currents, antenna, freq)
-    if hasattr(antenna, "on_plane"):
-        yield from _of_plane(antenna, freq)
 
 
-def _of_plane(antenna: Any, freq: float) -> Iterator[_Picture]:
+def _of_plane(antenna: Any, freq: float, with_samples: bool) -> Iterator[_Picture]:
     def aperture(ax: Any) -> None:
         level = (antenna.sight.plane.center - antenna.sight.depth * antenna.normal) @ abs(antenna.normal)
         surfaces.scan(antenna.on_plane(level, freq), span=40, ax=ax)
         ax.set_title(f"Carried back to the antenna: {ax.get_title()}")
 
-    yield from _of_scan(antenna.samples(freq), freq)
+    if with_samples:
+        yield from _of_scan(antenna.samples(freq), freq)
     yield "the field at the antenna", "rectilinear", aperture
+
+
+def _has_waveforms(antenna: Radiator, look: Look) -> bool:
+    try:
+        antenna.transient(*harmonics.angles_of(look.peak))
+    except TdnfError:
+        return False
+    return True
 
 
 def _has_area(antenna: Radiator, look: Look) -> bool:
@@ -185,7 +195,7 @@ def _viewer(antenna: Radiator, look: Look) -> dict[str, Any] | None:
         "columns": shapes.unit.shape[1],
         "unit": _base64(shapes.unit.astype("<f4").tobytes()),
         "levels": _base64(codes.tobytes()),
-        "names": [antenna.medium.shown(freq, "Hz") for freq in freqs],
+        "names": [style.frequency(antenna.medium, freq) for freq in freqs],
         "first": int(np.searchsorted(freqs, look.freq)),
         "top": top,
         "span": _SPAN,

@@ -37,7 +37,7 @@ def sample(antenna: Radiator, look: Look, freqs: FloatArray) -> Solids:
     """The mesh's pole is the peak, and its rings are closest there, so that a narrow beam is drawn whole."""
     tilts = [0.0]
     while tilts[-1] < np.pi:
-        tilts.append(tilts[-1] + min(_COARSEST, max(3 * look.step, tilts[-1] / 25)))
+        tilts.append(tilts[-1] + min(_COARSEST, max(1.5 * look.step, tilts[-1] / 25)))
     local = harmonics.unit_vectors(np.array(tilts) * np.pi / tilts[-1], np.linspace(0, 2 * np.pi, _TURNS + 1))
     unit = local @ [*tangents(look.peak[None])[:, 0], look.peak]
     levels, valid = np.empty((len(freqs), *unit.shape[:2])), np.empty((len(freqs), *unit.shape[:2]), bool)
@@ -55,7 +55,7 @@ def solid(antenna: Radiator, freq: float | None = None, *, span: float = 30, ax:
     look, ax = look_at(antenna, freq), style.axes(ax, "3d")
     solids = sample(antenna, look, np.array([look.freq]))
     draw(ax, solids, 0, frame(ax, solids, look, look.top, span))
-    ax.set_title(antenna.medium.shown(look.freq, "Hz"))
+    ax.set_title(style.frequency(antenna.medium, look.freq))
     return ax
 
 

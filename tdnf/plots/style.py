@@ -31,6 +31,10 @@ def in_unit(values: Array, unit: str, medium: Medium) -> tuple[FloatArray, float
     return values / size, size, f"[{name or 'natural units'}]"
 
 
+def frequency(medium: Medium, freq: float) -> str:
+    return ("" if medium.si else "f = ") + medium.shown(freq, "Hz")
+
+
 def decibels(power: FloatArray, top: float, span: float) -> FloatArray:
     """Levels that stop a little below the plot's floor."""
     return 10 * np.log10(np.maximum(power, 10 ** ((top - checks.positive(span, "span") - 3) / 10)))

@@ -49,7 +49,7 @@ def scan(
     ax, names = style.axes(ax), [SYSTEMS[scan.system][axis] for axis in shown]
     cells, _ = _paint(ax, scan.coordinates[:, shown], names, scan.medium, values, paint)
     ax.figure.colorbar(cells, ax=ax, label="phase [°]" if part == "phase" else "amplitude [dB of the peak]")
-    ax.set_title(f"{channel}, {scan.medium.shown(freq, 'Hz')}")
+    ax.set_title(f"{channel}, {style.frequency(scan.medium, freq)}")
     if scan.system == "spherical":
         ax.invert_yaxis()
     return ax
@@ -71,7 +71,7 @@ def currents(
         ax, sheet.positions[front][:, shown], ["xyz"[a] for a in shown], antenna.medium, levels, paint
     )
     ax.figure.colorbar(cells, ax=ax, label="current [dB of the peak]")
-    ax.set_title(f"Aperture currents, {antenna.medium.shown(freq, 'Hz')}")
+    ax.set_title(f"Aperture currents, {style.frequency(antenna.medium, freq)}")
     if diagnosis is not None:
         places = diagnosis.positions[:, shown] / size
         ax.plot(*places.T, ".", color="0.2", markersize=1.5)

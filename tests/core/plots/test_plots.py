@@ -12,7 +12,7 @@ from PIL import Image
 import tdnf
 from tdnf import plots
 from tdnf.cli import main
-from validation import oracles, probes
+from validation import currents, oracles, probes
 from validation.oracles import Dipole
 
 pytestmark = pytest.mark.filterwarnings("ignore::tdnf.AccuracyWarning")
@@ -65,6 +65,22 @@ def test_a_back_lobe_has_no_spike_and_circular_parts_are_named():
     ax = plots.cut(turnstile, plane="xy", ax=axes("polar"))
     assert legend(ax) == ["right-hand", "left-hand"]
     assert max(line.get_ydata().max() for line in ax.lines) == pytest.approx(10 * np.log10(1.5))
+
+
+def test_an_all_round_antenna_shows_no_false_cross_polar_field():
+    dipoles = [Dipole((0.4, 0.1, z), (0, 0, 1)) for z in (-0.3, 0.3)] + [Dipole((0, 0, 0), (0, 0, 0.02))]
+    for plane in ("xz", "yz", "xy"):
+        ax = plots.cut(probes.radiator(dipoles, FREQ, SI), plane=plane, ax=axes())
+        assert ax.lines[1].get_ydata().max() < ax.get_ylim()[0]
+
+
+def test_faults_are_marked_on_the_currents():
+    scan, elements = currents.faulty_array(12, (14, 77, 143), 100)
+    antenna = tdnf.transform(scan, "currents", aperture=(0.56, 0.56), iterations=15)
+    diagnosis = tdnf.diagnose(antenna, scan.freqs[0], elements)
+    ax = plots.currents(antenna, diagnosis=diagnosis, ax=axes())
+    assert {14, 77, 143} <= {int(text.get_text()) for text in ax.texts}
+    assert ax.lines[1].get_xydata() == pytest.approx(1e3 * elements[diagnosis.faults, :2])
 
 
 def test_what_is_not_valid_is_shaded(scan):
