@@ -106,6 +106,9 @@ def _parts(
             drawn.append(_image(name, projection, draw))
         except TdnfError as error:
             doubts.append(f"there is no picture of {name}: {error}")
+    names = list(facts)
+    first = names.index("frequency") if "frequency" in names else 0
+    facts = {name: facts[name] for name in names[first:] + names[:first]}
     steps = (
         (history.of(antenna) or [f"It is shown as it was given: {antenna.description}."])
         if antenna
