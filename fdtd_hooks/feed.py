@@ -56,6 +56,7 @@ class LumpedFeed:
         if self._recording is None:
             raise TdnfError("the feed has recorded nothing; pass a monitor's step, or its own, to sim.run")
         feed = self._recording.result()
+        feed = replace(feed, notes=(*feed.notes, *self._recording.echoes(feed)))
         for note in feed.notes:
             warn(note)
         return feed if length_unit is None else feed.with_length_unit(length_unit)

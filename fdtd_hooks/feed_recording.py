@@ -27,6 +27,9 @@ _PROVE_EVERY = 16
 # The voltage counts as decayed 60 dB down.
 _DECAYED = 1e-3
 
+# So much of the pulse's energy could change S11 by about 0.01, were it all to come back.
+_HELD = 1e-4
+
 # Alone, a feed answers up to the frequency that has so many cells to a wavelength in vacuum.
 _FEWEST_CELLS = 4
 
@@ -125,6 +128,23 @@ class Recording:
                 f"and should fall below {decibels(_DECAYED)}; feed.valid(freqs) tells where S11 holds"
             )
         return replace(feed, notes=tuple(notes))
+
+    def echoes(self, feed: Feed) -> list[str]:
+        """A note if the cell still holds energy, as it does while a pulse is away on a long line."""
+        fields, sent = (
+            self.run.fields,
+            (feed.source.values**2).sum() * feed.source.step / (4 * feed._resistance),
+        )
+        if feed.notes or not self.alone:
+            return []
+        cell = fields.user_volume.surroundings()
+        share = (fields.electric_energy_in_box(cell) + fields.magnetic_energy_in_box(cell)) / sent
+        if share <= _HELD:
+            return []
+        return [
+            f"the run ended while the cell still held {share:.2g} of the source's energy; any of it that would "
+            "have come back to the feed is missing from S11"
+        ]
 
     def is_over(self, off: float) -> bool:
         return _left(self.result()) <= off

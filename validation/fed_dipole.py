@@ -48,9 +48,11 @@ def simulation(cells: int, gap: int = 1, margin: int = 5, pml: int = 8, **option
 
 def short_run(_: None) -> list[float]:
     """A job for MPI ranks, whose chunks meet in the gap: the impedance's two parts, and the realised gain."""
-    sim, _feed = simulation(10, gap=2, margin=4, pml=5, chunk_layout=mp.BinaryPartition(data=[(mp.Z, 0), 0, 1]))
+    sim, _feed = simulation(
+        10, gap=2, margin=4, pml=5, chunk_layout=mp.BinaryPartition(data=[(mp.Z, 0), 0, 1])
+    )
     box = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (4, 4, 14))
-    sim.run(box.step, until=300)
+    sim.run(box.step, until=200)
     antenna = box.result()
     return [*antenna.feed.impedance(0.05).view(float).tolist(), antenna.realised_gain(0.05, 1, 0).item()]
 

@@ -16,7 +16,7 @@ _FEWEST_POINTS = 401
 
 
 def writer(antenna: Radiator, request: Request) -> Callable[[Path], None]:
-    """By default across the source's band, in steps that resolve any resonance that the run did."""
+    """By default from the lowest valid frequency to the highest, in steps that resolve any resonance that the run did."""
     import skrf
 
     freq, theta, phi, length_unit = request
@@ -33,6 +33,8 @@ def writer(antenna: Radiator, request: Request) -> Callable[[Path], None]:
         low, high = feed.band
         count = int(4 * (high - low) * feed.source.step * len(feed.source.values))
         freqs = np.linspace(low, high, max(count, _FEWEST_POINTS))
+        if len(held := freqs[feed.valid(freqs)]) > 1:
+            freqs = np.linspace(held[0], held[-1], len(freqs))
     else:  # as for the other formats, in hertz
         freqs = np.unique(checks.axis(freq, "freq")) * feed.fmax / in_si.fmax
     network = skrf.Network(

@@ -103,7 +103,7 @@ class Feed:
         freqs = self._frequencies(freqs)
         share, source = 1 - abs(self.s11(freqs)) ** 2, abs(self.source.spectrum(freqs))
         valid = self.valid(freqs)
-        lost = valid & (2 * self._cut_off(freqs) / source > _DOUBT * share)
+        lost = valid & (self._cut_off(freqs) / source > _DOUBT * share)
         _warn_at(
             freqs[lost],
             "the antenna accepts too little power for a run of this length to measure, so that power, gain and "

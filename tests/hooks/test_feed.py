@@ -92,7 +92,9 @@ def test_loads_take_the_power_that_is_not_radiated():
     freqs = FREQS * nec.SPEED
     heat = sum(abs(load.result(1).voltage.spectrum(freqs)) ** 2 / (2 * 100) for load in loads)
     assert (antenna.efficiency(freqs) < 0.5).all()
-    assert antenna.efficiency(freqs) + heat / feed.result(1).accepted_power(freqs) == pytest.approx(1, abs=0.006)
+    assert antenna.efficiency(freqs) + heat / feed.result(1).accepted_power(freqs) == pytest.approx(
+        1, abs=0.006
+    )
     with pytest.raises(tdnf.TdnfError, match="holds nothing"):
         loads[0].result().s11(FREQS)
 
@@ -108,13 +110,19 @@ def test_loads_take_the_power_that_is_not_radiated():
     ids=["inside a lossy one", "at its face", "thinner than a cell", "a function"],
 )
 def test_on_an_averaged_board_the_resistance_does_not_change_the_impedance(board):
-    sims = [simulation([board, *ARMS], symmetries=MIRRORS[1:], cell=(14, 14, 24), boundary_layers=[mp.PML(4)]) for _ in "ab"]
+    sims = [
+        simulation([board, *ARMS], symmetries=MIRRORS[1:], cell=(14, 14, 24), boundary_layers=[mp.PML(4)])
+        for _ in "ab"
+    ]
     low, high = (impedance(s, fed(s, resistance=r), 700) for s, r in zip(sims, (50, 200), strict=True))
     assert low == pytest.approx(high, rel=2e-3)
 
 
 def test_a_gap_of_several_cells_and_columns_keeps_the_balance_of_power():
-    sim = simulation([wire((-1, 0, -6), (1, 0, -1)), wire((-1, 0, 1), (1, 0, 6))], cell=(22, 20, 30))
+    mirrors = [*MIRRORS, mp.Mirror(mp.Z, -1)]
+    sim = simulation(
+        [wire((-1, 0, -6), (1, 0, -1)), wire((-1, 0, 1), (1, 0, 6))], cell=(22, 20, 30), symmetries=mirrors
+    )
     feed = fed(sim, (0, 0, -1), (0, 0, 1), width=(2, 0, 0))
     antenna = boxed(sim, (0, 0, 0), (6, 4, 16))
     assert antenna.feed.cells.shape[1] == 6 and feed.end == (0, 0, 1)
@@ -130,7 +138,9 @@ def test_a_monopole_is_half_a_dipole():
     two, one = boxed(whole, (0, 0, 0), (4, 4, 16)), boxed(half, (0, 0, -4), (4, 4, 8))
     assert one.feed.impedance(FREQS) == pytest.approx(two.feed.impedance(FREQS) / 2, rel=1e-3)
     for antenna in (one, one.per_unit_excitation()):
-        assert antenna.realised_gain(FREQS, 1, 0) == pytest.approx(2 * two.realised_gain(FREQS, 1, 0), rel=2e-3)
+        assert antenna.realised_gain(FREQS, 1, 0) == pytest.approx(
+            2 * two.realised_gain(FREQS, 1, 0), rel=2e-3
+        )
 
 
 def test_a_rotation_and_complex_fields_change_nothing(dipole):
@@ -174,6 +184,17 @@ def test_a_run_that_stops_early_is_not_valid_where_it_is_wrong(dipole):
         held = freqs[early.valid(freqs)]
         assert not len(held) or abs(early.s11(held) - dipole.feed.s11(held)).max() < 0.02
     assert len(held)
+
+
+def test_a_line_shows_its_impedance_until_the_echo_comes():
+    """A strip one cell wide, a cell from two walls: its capacitance on the grid is (2 + 2√3) ε."""
+    strip = [wire((0, 0, -99), (1, 0, 99))]
+    sim = simulation(strip, cell=(16, 2, 200), boundary_layers=[], symmetries=[])
+    feed = add_lumped_feed(sim, pulse(), (0.5, 0, -100), (0.5, 0, -99), width=(1, 0, 0))
+    sim.run(feed.step, until=220)
+    with pytest.warns(tdnf.AccuracyWarning, match="still held 0.9"):
+        line = feed.result()
+    assert line.impedance(0.015) == pytest.approx(376.73 / (2 + 2 * math.sqrt(3)), rel=0.05)
 
 
 def test_with_other_sources_there_is_no_gain():
@@ -234,6 +255,8 @@ def test_changes_after_the_feed_was_added_are_refused():
 
     for epsilon, message in ((2, "another medium"), (1, "not those of its source and resistance")):
         feed = fed(sim := simulation(eps_averaging=False))
-        sim.geometry.append(mp.Block((0.5, 0.5, 0.5), center=(0, 0, 0.5), material=mp.Medium(epsilon=epsilon)))
+        sim.geometry.append(
+            mp.Block((0.5, 0.5, 0.5), center=(0, 0, 0.5), material=mp.Medium(epsilon=epsilon))
+        )
         with pytest.raises(tdnf.TdnfError, match=message):
             impedance(sim, feed, 60)

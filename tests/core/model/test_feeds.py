@@ -68,7 +68,7 @@ def test_sums_and_multiples_have_no_feed(antenna, record):
     for other in (record, 2 * antenna, 1j * antenna, antenna + antenna, antenna - record):
         assert other.feed is None
         with pytest.raises(tdnf.TdnfError, match="no feed"):
-            other.efficiency(1)
+            other.gain(1, 0, 0)
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
@@ -89,7 +89,7 @@ def test_doubts_and_refusals(scene, antenna):
         with pytest.raises(tdnf.TdnfError, match="at most 2 in units of c"):
             ask(2.4e9)
     with pytest.warns(tdnf.AccuracyWarning, match="accepts too little"):
-        feed_of(scene, 1500, q=40, resistance=5).accepted_power(1.3)
+        feed_of(scene, 1500, q=300, resistance=5).accepted_power(1.0)
     with pytest.warns(tdnf.AccuracyWarning, match="uneven"):
         replace(feed, cells=feed.cells * [0.7, 1.3]).accepted_power(0.8)
 

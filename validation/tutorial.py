@@ -1,0 +1,51 @@
+"""The tutorial's commands, run as they are written, and each virtual scan's pattern against the Vivaldi's own."""
+
+import re
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import tdnf
+
+from . import vivaldi
+from .report import Figure, expecting
+
+_ROOT = Path(__file__).parents[1]
+_FREQS = np.array([2e9, 5e9, 9e9])
+
+# For each scan, the widest θ that counts, in degrees, and the error allowed at each frequency, in dB.
+_CASES = [
+    ("sphere", 180, (-100, -100, -100)),
+    ("cylinder", 180, (-52, -47, -47)),
+    ("plane", 180, (-10, -23, -26)),
+    ("plane", 30, (-21, -52, -57)),
+]
+
+
+def figures(plots: Path) -> Iterator[Figure]:
+    if not (plots / "vivaldi.h5").exists():
+        vivaldi.run(plots)
+    for block in re.findall(r"```sh\n(.*?)```", (_ROOT / "docs/tutorial.md").read_text(), re.DOTALL):
+        for line in block.splitlines():
+            program, *arguments = shlex.split(line.replace("../../", shlex.quote(f"{_ROOT}/")))
+            command = ["-m", "tdnf", *arguments] if program == "tdnf" else arguments
+            done = subprocess.run([sys.executable, *command], cwd=plots, capture_output=True, text=True)
+            if done.returncode:
+                raise RuntimeError(f"{line}\n{done.stderr}")
+
+    theta, phi = np.radians(np.arange(181)), np.radians(np.arange(0, 360, 2))
+    own = tdnf.load(plots / "vivaldi.h5").per_unit_excitation().pattern(_FREQS, theta, phi).field
+    peak = np.linalg.norm(own, axis=-1).max(axis=(1, 2))
+    for name, widest, targets in _CASES:
+        with expecting("the field at the scan's edge"):
+            back = tdnf.load(plots / f"{name}.h5").pattern(_FREQS, theta, phi)
+        counted = back.valid & (np.arange(181) <= widest)[:, None]
+        errors = (np.linalg.norm(back.field - own, axis=-1) * counted).max(axis=(1, 2)) / peak
+        for freq, error, target, marks in zip(_FREQS, errors, targets, counted, strict=True):
+            low, high = np.flatnonzero(marks.all(axis=1))[[0, -1]]
+            label = f"Vivaldi from a {name}, {freq / 1e9:g} GHz, θ from {low}° to {high}°: error, dB"
+            yield Figure(label, 20 * np.log10(error), at_most=target)
