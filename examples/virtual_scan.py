@@ -4,6 +4,7 @@ The fields come from a result's `near_field`, for one volt at its feed. The plan
 """
 
 import argparse
+from pathlib import Path
 
 import numpy as np
 
@@ -16,7 +17,7 @@ parser.add_argument("scan", help="the table to write")
 parser.add_argument("gigahertz", type=float, nargs="+")
 arguments = parser.parse_args()
 
-with open(arguments.plan) as file:
+with Path(arguments.plan).open() as file:
     heading, positions = file.readline().strip(), np.loadtxt(file, delimiter=",")
 a, b, c = positions.T
 zero, one = np.zeros_like(a), np.ones_like(a)

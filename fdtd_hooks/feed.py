@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tdnf import TdnfError
+from tdnf.expansions.series import Record
 from tdnf.model import checks
 from tdnf.model.errors import warn
 from tdnf.model.feed import Feed
@@ -92,7 +93,7 @@ class Feeds:
         for recording in self._recordings:
             recording.load(dirname)
 
-    def attached(self, record: Any, region: Region) -> Any:
+    def attached(self, record: Record, region: Region) -> Record:
         """The record with its feed, if one feed inside the box drives it all. Its voltage is then the excitation."""
         for recording in self._recordings:
             places = recording.gap.places

@@ -38,7 +38,9 @@ def figures(plots: Path) -> Iterator[Figure]:
                 raise RuntimeError(f"{line}\n{done.stderr}")
 
     theta, phi = np.radians(np.arange(181)), np.radians(np.arange(0, 360, 2))
-    own = tdnf.load(plots / "vivaldi.h5").per_unit_excitation().pattern(_FREQS, theta, phi).field
+    record = tdnf.load(plots / "vivaldi.h5")
+    assert isinstance(record, tdnf.MultipoleRecord)
+    own = record.per_unit_excitation().pattern(_FREQS, theta, phi).field
     peak = np.linalg.norm(own, axis=-1).max(axis=(1, 2))
     for name, widest, targets in _CASES:
         with expecting("the field at the scan's edge"):

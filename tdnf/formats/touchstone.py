@@ -16,11 +16,11 @@ _FEWEST_POINTS = 401
 
 
 def writer(antenna: Radiator, request: Request) -> Callable[[Path], None]:
-    """By default from the lowest valid frequency to the highest, in steps that resolve any resonance that the run did."""
+    """By default across the valid band, in steps that resolve any resonance that the run did."""
     import skrf
 
     freq, theta, phi, length_unit = request
-    if (feed := getattr(antenna, "feed", None)) is None:
+    if (feed := antenna.feed) is None:
         raise TdnfError(f"{SUFFIX} holds a feed's S11, and this result has no feed")
     if theta is not None or phi is not None:
         raise TdnfError(f"{SUFFIX} holds a feed's S11, so no angles apply")

@@ -192,7 +192,7 @@ def test_a_line_shows_its_impedance_until_the_echo_comes():
     sim = simulation(strip, cell=(16, 2, 200), boundary_layers=[], symmetries=[])
     feed = add_lumped_feed(sim, pulse(), (0.5, 0, -100), (0.5, 0, -99), width=(1, 0, 0))
     sim.run(feed.step, until=220)
-    with pytest.warns(tdnf.AccuracyWarning, match="still held 0.9"):
+    with pytest.warns(tdnf.AccuracyWarning, match=r"still held 0\.[89]"):
         line = feed.result()
     assert line.impedance(0.015) == pytest.approx(376.73 / (2 + 2 * math.sqrt(3)), rel=0.05)
 

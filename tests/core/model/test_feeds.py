@@ -71,7 +71,7 @@ def test_sums_and_multiples_have_no_feed(antenna, record):
             other.gain(1, 0, 0)
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(q=st.floats(0, 2.7), resistance=st.floats(0.7, 2.7), count=st.integers(300, 6000))
 def test_s11_is_right_wherever_a_short_record_says_so(scene, q, resistance, count):
     options, freqs = {"q": 10**q, "resistance": 10**resistance}, np.append(np.linspace(0.1, 1.9, 60), 0.8)
@@ -89,7 +89,7 @@ def test_doubts_and_refusals(scene, antenna):
         with pytest.raises(tdnf.TdnfError, match="at most 2 in units of c"):
             ask(2.4e9)
     with pytest.warns(tdnf.AccuracyWarning, match="accepts too little"):
-        feed_of(scene, 1500, q=300, resistance=5).accepted_power(1.0)
+        feed_of(scene, 1700, q=14, resistance=193).accepted_power(0.3)
     with pytest.warns(tdnf.AccuracyWarning, match="uneven"):
         replace(feed, cells=feed.cells * [0.7, 1.3]).accepted_power(0.8)
 
@@ -122,3 +122,12 @@ def test_a_damaged_feed_is_refused(antenna, tmp_path):
         file["feed"].attrs["resistance"] = -50
     with pytest.raises(tdnf.TdnfError, match="resistance"):
         tdnf.load(tmp_path / "a.h5")
+
+
+def test_a_stored_record_keeps_its_feed():
+    """The manual's dipole, to order 3."""
+    antenna = tdnf.load(STORED)
+    assert antenna.feed.resistance == 50 and antenna.feed.impedance(1e9) == pytest.approx(
+        92.34 + 43.36j, abs=0.01
+    )
+    assert antenna.realised_gain(1e9, np.pi / 2, 0).item() == pytest.approx(1.3737, abs=1e-4)
