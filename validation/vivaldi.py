@@ -20,7 +20,7 @@ FREQS = np.array([1e9, 2e9, 5e9, 9e9])
 THETA, PHI = np.radians(np.arange(5, 180, 10)), np.radians(np.arange(0, 360, 15))
 
 # Allowed on top of the grid's share: at 1 GHz the pulse is weak, and near2far feels where the run is cut off.
-_CUT_OFF = 5e-4
+_CUT_OFF = 1e-4
 
 
 def run(folder: Path) -> None:
