@@ -100,5 +100,7 @@ def simulation(space: Any = SPACE, pml: int = PML) -> Any:
         symmetries=[mp.Mirror(mp.Y)],
     )
     source = mp.CustomSource(pulse, end_time=400 * TIME_STEP)
-    fdtd_hooks.add_lumped_feed(sim, source, (MIDDLE, 0, BASE), (MIDDLE, 0, BASE + CELL), 50, width=(CELL, 0, 0))
+    fdtd_hooks.add_lumped_feed(
+        sim, source, (MIDDLE, 0, BASE), (MIDDLE, 0, BASE + CELL), 50, width=(CELL, 0, 0)
+    )
     return sim
