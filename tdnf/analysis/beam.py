@@ -7,7 +7,7 @@ import numpy as np
 
 from ..numerics.arrays import ComplexArray, FloatArray
 from .polarisation import carried
-from .survey import Survey, intensity, tangents
+from .survey import DIP, Survey, intensity, tangents
 
 _BEARINGS = 72
 # The phase centre is fitted no farther than this from the peak, and must explain the phase to so many radians.
@@ -53,6 +53,26 @@ class Beam:
         start, bearing = np.array([[np.cos(top), np.sin(top)], [-np.sin(top), np.cos(top)]]) @ axes
         width = self._half_power(start, np.array([bearing, -bearing]), height).sum()
         return _known(width) if height >= self._height / 2 else None
+
+    def side_lobe_in_planes(self) -> float:
+        """The highest intensity of a second lobe in a principal plane, for a result that knows cuts only."""
+        angles, highest = np.arange(0, 2 * np.pi, self._survey.spacing / 16), 0.0
+        for axes in np.eye(3)[np.array([[0, 2], [1, 2], [0, 1]])]:
+            field, valid = self._survey.toward(np.stack([np.cos(angles), np.sin(angles)], axis=1) @ axes)
+            levels = intensity(field) * valid
+            if levels.max() < self._height / 2:
+                continue
+            levels, valid = (np.roll(each, -levels.argmax()) for each in (levels, valid))
+            # The lowest level passed on the better of the two ways round from the top.
+            dips = np.maximum(np.minimum.accumulate(levels), np.minimum.accumulate(levels[::-1])[::-1])
+            tops = (
+                (levels >= np.roll(levels, 1))
+                & (levels >= np.roll(levels, -1))
+                & np.roll(valid, 1)
+                & np.roll(valid, -1)
+            )
+            highest = max(highest, levels[tops & (dips < DIP * levels)].max(initial=0))
+        return highest
 
     def phase_center(self, co: ComplexArray | None) -> tuple[float, float, float] | None:
         """The point from which the co-polar phase is most nearly spherical, over the half-power beam."""

@@ -77,7 +77,9 @@ def metrics(antenna: Radiator, freq: float, calibration: Calibration | None = No
     figures["beamwidth_narrowest"], figures["beamwidth_widest"] = narrowest, _ = beam.extremes
     if narrowest and survey.spacing > narrowest / _PER_BEAMWIDTH:
         survey = Survey(antenna, freqs.item(), max(narrowest / _PER_BEAMWIDTH, survey.spacing / 2.5))
-    if lobe := survey.side_lobe(peak, _NOTHING * height):
+    if survey.cuts_only:
+        figures["side_lobe_level_db"] = _level(beam.side_lobe_in_planes() / height)
+    elif lobe := survey.side_lobe(peak, _NOTHING * height):
         figures["side_lobe_level_db"] = _level(lobe[0] / height)
     (front, back), (_, back_is_valid) = survey.toward(np.array([peak, -peak]))
     if back_is_valid and (behind := _level(float(intensity(back)) / height)) is not None:

@@ -20,7 +20,7 @@ ANGLE_TOLERANCE = 1e-6
 _RIVAL = 0.4
 _MOST_RIVALS = 12
 # A lobe is one of its own if the way to the main lobe dips this far (1 dB) below it.
-_DIP = 0.8
+DIP = 0.8
 _AT_ONCE = 1 << 19
 
 
@@ -74,6 +74,7 @@ class Survey:
         self.everywhere = np.concatenate([intensity(field[0]) for field, _ in self._parts])
         self._valid = np.concatenate([valid[0] for _, valid in self._parts])
         self.listed = antenna._listed_peak(freq)
+        self.cuts_only = bool(self.listed) and self._valid.sum() <= self._valid.shape[1]
         self.masked = bool(self.listed or self.everywhere[self._valid].any())
         if not self.masked:
             self._valid[:] = True
@@ -121,7 +122,7 @@ class Survey:
             height = grid[tuple(tops[0])]
             if lobes and height < _RIVAL * grid[tuple(lobes[0])]:
                 break
-            apart = ~_joined(grid > _DIP * min(height, grid[main]), main)[tuple(tops.T)]
+            apart = ~_joined(grid > DIP * min(height, grid[main]), main)[tuple(tops.T)]
             lobes += [tops[0]] if apart[0] else []
             tops = tops[1:][apart[1:]]
         if not lobes:

@@ -15,7 +15,13 @@ METHODS = ("planar", "direct", "wide-mesh", "cylindrical", "spherical", "current
 
 
 def transform(scan: Scan, method: str = "auto", **options: Any) -> Radiator:
-    """The far field of a scan."""
+    """The far field of a scan. `method` is one of `METHODS`, or "auto", which goes by the scan's shape.
+
+    probe: a waveguide's name or inner size, a `Probe`, or the probe's far field. By default it is ideal.
+    aperture: the antenna's (width, height) or (width, height, z).
+
+    Each method takes further options, which its page of the manual lists; docs/scans.md leads to them.
+    """
     antenna = quietly(scan, method, **options)
     for note in antenna.notes:
         warn(note)

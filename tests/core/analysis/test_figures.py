@@ -92,6 +92,21 @@ def test_a_steered_chebyshev_array(level):
     assert found.beamwidth_yz is None
 
 
+def test_a_file_of_cuts_has_a_beamwidth_and_side_lobes_but_no_directivity(tmp_path):
+    si = tdnf.Medium()
+    line = [
+        Dipole((x / 2, 0, 0), m, kind)
+        for x in range(-3, 4)
+        for m, kind in (((0, 1, 0), False), ((-si.impedance, 0, 0), True))
+    ]
+    whole = probes.radiator(line, si.speed, si)
+    tdnf.save(whole, tmp_path / "cuts.csv", theta=np.radians(np.arange(91)), phi=np.arange(4) * np.pi / 2)
+    with pytest.warns(tdnf.AccuracyWarning, match="neither radiated power nor directivity"):
+        found, exact = tdnf.metrics(tdnf.load(tmp_path / "cuts.csv"), si.speed), tdnf.metrics(whole, si.speed)
+    assert found.directivity_dbi is None and found.beamwidth_xz == pytest.approx(exact.beamwidth_xz, abs=1e-5)
+    assert found.side_lobe_level_db == pytest.approx(exact.side_lobe_level_db, abs=0.01)
+
+
 def test_front_to_back_and_the_cross_polar_level():
     found = figures_of([Dipole(PLACE, (0, 1, 0)), Dipole(PLACE, (-0.6, 0, 0), magnetic=True)])
     assert found.front_to_back_db == pytest.approx(20 * np.log10(4), abs=1e-4)
