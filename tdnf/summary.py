@@ -65,7 +65,7 @@ def of_result(antenna: Radiator, freq: float | None, calibration: Calibration | 
         warnings.simplefilter("always", AccuracyWarning)
         if not isinstance(getattr(antenna, "record", antenna), StreamedRadiator):
             facts |= _figures(metrics(antenna, freq, calibration))
-        facts |= _of_feed(antenna, freq, facts["directivity_dbi"])
+        facts |= _of_feed(antenna, freq, facts.get("gain_dbi"))
     return facts | {"warnings": [*antenna.notes, *dict.fromkeys(str(w.message) for w in caught)]}
 
 
@@ -80,7 +80,7 @@ def _figures(found: Metrics) -> Facts:
     return facts
 
 
-def _of_feed(antenna: Radiator, freq: float, directivity_dbi: float | None) -> Facts:
+def _of_feed(antenna: Radiator, freq: float, gain_dbi: float | None) -> Facts:
     if antenna.feed is None:
         return {}
     impedance, mismatch = antenna.feed.impedance(freq).item(), abs(antenna.feed.s11(freq).item())
@@ -89,14 +89,9 @@ def _of_feed(antenna: Radiator, freq: float, directivity_dbi: float | None) -> F
         "reactance": impedance.imag,
         "s11_db": 20 * math.log10(mismatch or 1e-30),
     }
-    efficiency = antenna.efficiency(freq).item()
-    if directivity_dbi is not None and efficiency > 0 and mismatch < 1:
-        gain = directivity_dbi + 10 * math.log10(efficiency)
-        facts |= {
-            "efficiency": efficiency,
-            "gain_dbi": gain,
-            "realised_gain_dbi": gain + 10 * math.log10(1 - mismatch**2),
-        }
+    facts["efficiency"] = antenna.efficiency(freq).item()
+    if gain_dbi is not None and mismatch < 1:
+        facts["realised_gain_dbi"] = gain_dbi + 10 * math.log10(1 - mismatch**2)
     return facts
 
 

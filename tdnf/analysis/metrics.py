@@ -50,13 +50,15 @@ class Metrics:
 
 
 def metrics(antenna: Radiator, freq: float, calibration: Calibration | None = None) -> Metrics:
-    """The figures of `antenna` at one frequency, refined and not read off a grid. Gain needs a `calibration`."""
+    """The figures at one frequency, refined and not read off a grid. Gain needs a feed or a `calibration`."""
     freqs = checks.instance(antenna, Radiator, "antenna")._frequencies(checks.positive(freq, "freq"))
     gain_scale = None
     if calibration is not None:
         gain_scale = (
             checks.instance(calibration, Calibration, "calibration")._scale(freqs, antenna.medium).item()
         )
+    elif antenna.feed is not None:
+        gain_scale = (antenna.efficiency(freqs) * antenna._directivity_scale(freqs)).item()
     survey, scale = Survey(antenna, freqs.item()), None
     try:
         scale = antenna._directivity_scale(freqs).item()
@@ -85,9 +87,9 @@ def metrics(antenna: Radiator, freq: float, calibration: Calibration | None = No
     if back_is_valid and (behind := _level(float(intensity(back)) / height)) is not None:
         figures["front_to_back_db"] = 0.0 - behind
     co = _add_polarisation(figures, survey, beam, peak, front) if len(front) == 3 else None
-    if gain_scale:
+    if gain_scale and gain_scale > 0:
         figures["gain_dbi"] = 10 * math.log10(height * gain_scale)
-        if scale and gain_scale > 1.12 * scale:
+        if calibration and scale and gain_scale > 1.12 * scale:
             warn(
                 "the gain is over 0.5 dB above the directivity; unless the antenna amplifies, check the calibration"
             )

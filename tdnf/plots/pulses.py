@@ -1,5 +1,6 @@
 """Radiated waveforms against angle."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,8 +46,9 @@ def main_cuts(antenna: Radiator) -> list[tuple[float | None, float | None]]:
     theta, phi = (
         x if abs(x - (near := round(x / np.pi * 2) * np.pi / 2)) > 0.1 else near for x in (theta, phi)
     )
-    if theta in (0, np.pi):
-        return [(None, 0.0), (None, np.pi / 2)]
+    if math.sin(theta) < 0.5:
+        first = phi if theta not in (0, np.pi) else 0.0
+        return [(None, first), (None, first + np.pi / 2)]
     return [(None, phi), (theta, None)]
 
 
