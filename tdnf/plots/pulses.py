@@ -47,7 +47,7 @@ def main_cuts(antenna: Radiator) -> list[tuple[float | None, float | None]]:
         x if abs(x - (near := round(x / np.pi * 2) * np.pi / 2)) > 0.1 else near for x in (theta, phi)
     )
     if math.sin(theta) < 0.5:
-        first = phi if theta not in (0, np.pi) else 0.0
+        first = phi % np.pi if theta not in (0, np.pi) else 0.0
         return [(None, first), (None, first + np.pi / 2)]
     return [(None, phi), (theta, None)]
 
