@@ -17,9 +17,13 @@ from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
 from .spherical_scan import Capped
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class _SoundWaves(Radiator):
+    spans: FloatArray
     center: FloatArray
     radius: float
+    medium: Medium
+    notes: tuple[str, ...]
 
     @abstractmethod
     def _coefficients(self, freqs: FloatArray) -> ComplexArray:
@@ -60,11 +64,6 @@ class _Sweep(_SoundWaves):
     frequencies: FloatArray
     coefficients: ComplexArray
     holds: BoolArray
-    spans: FloatArray
-    center: FloatArray
-    radius: float
-    medium: Medium
-    notes: tuple[str, ...]
 
     @property
     def description(self) -> str:
@@ -88,11 +87,6 @@ class _Record(_SoundWaves):
     supported: int
     fmax: float
     noise: float
-    spans: FloatArray
-    center: FloatArray
-    radius: float
-    medium: Medium
-    notes: tuple[str, ...]
 
     @property
     def description(self) -> str:

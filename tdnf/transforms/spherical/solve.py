@@ -100,6 +100,7 @@ class Solver:
         if not setting.probe.ideal:
             for doubt in waves.doubts(setting.freqs[i], size - modes.size_of(int(solution.orders[i]))):
                 self._spoil(i, "probe", doubt)
+            self._judge_the_probes_orders(i, waves, raw, far, size)
         if doubt := setting.size_doubt(i, power, counts, order):
             self._spoil(i, "size", doubt)
         if not setting.pulses and solution.crowding[i].max() <= modes.SPOILT:
@@ -168,6 +169,25 @@ class Solver:
                 f"{decibels(left)} of its output is unexplained",
             )
         return rest, raw
+
+    def _judge_the_probes_orders(
+        self, i: int, waves: probe_waves.ProbeWaves, raw: ComplexArray, far: ComplexArray, size: float
+    ) -> None:
+        """Where the probe's orders and the antenna's add up to more than kr, the probe's last ones may matter."""
+        own = waves.coefficients.shape[1] - 1
+        if own < 8 or own + self.solution.orders[i] < size:
+            return
+        fewer = waves._replace(coefficients=spin.truncated(waves.coefficients, own - 2))
+        gain = probe.inverse(
+            probe.first_order(probe.of_waves(fewer, far.shape[1] - 1, size), self.components)
+        )
+        if (change := float(np.linalg.norm(_times(gain, raw) - far) / np.linalg.norm(far))) > modes.TOLERATED:
+            self._spoil(
+                i,
+                "probe",
+                f"at {self.setting.freqs[i]:.6g} the probe is too large for its distance from the antenna: its "
+                f"correction is uncertain by {decibels(change)}",
+            )
 
     def _guard_nulls(
         self, i: int, gain: ComplexArray, plain: ComplexArray, power: FloatArray, counts: FloatArray

@@ -225,11 +225,13 @@ def test_poles_whose_frames_the_positions_do_not_give_are_left_out():
 def test_what_spoils_a_result_is_named_and_marked():
     scan, rng = scan_of(radius=3), np.random.default_rng(0)
     size, deep = abs(scan.channels["ephi"]).max(), [Dipole((0, 0, -2.5), (0, 1, 0))]
+    near = [Dipole((0, 0, -1.2), (0, 1, 0))]
     noisy = {
         n: v + 0.025 * size * (rng.normal(size=(*v.shape, 2)) @ [1, 1j]) for n, v in scan.channels.items()
     }
     for antenna, doubt in (
         (quietly(scan.replace(**noisy)), "noise may reach"),
+        (quietly(scan_of(probe=near), probe=probes.radiator(near, 1, NATURAL)), "correction is uncertain"),
         (quietly(scan_of(probe=deep), probe=probes.radiator(deep, 1, NATURAL)), "probe is too large"),
     ):
         assert any(doubt in note for note in antenna.notes), antenna.notes
