@@ -17,8 +17,8 @@ from ..numerics import harmonics, outgoing, spin
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from . import modes
 
-# The share of a scan's radius within which a probe is taken to lie.
-_REACH = 0.6
+# The share of a scan's radius within which a probe is taken to lie, and within which an exact pattern may put it.
+_REACH, _FARTHEST = 0.6, 0.8
 # The values of ka that are tried for a sector, and the order of the grid on which it is sampled.
 _SIZES = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5.5, 7, 9, 12, 15, 19, 24)
 _SECTOR_ORDER = 32
@@ -71,7 +71,7 @@ def expand(probe: Probe, freq: float, medium: Medium, distance: float) -> ProbeW
     """For a probe that is not ideal, at `distance` from the middle of a scan."""
     k = 2 * np.pi * freq / medium.speed
     reach = _REACH * k * distance
-    whole = None if probe.antenna is None else _of_whole_pattern(probe, freq, medium, reach)
+    whole = None if probe.antenna is None else _of_whole_pattern(probe, freq, medium, _FARTHEST * k * distance)
     if whole is not None and whole.misfit < _EXACT:
         return whole
     unit = _grid(_SECTOR_ORDER)[0]

@@ -181,7 +181,9 @@ class Solver:
         gain = probe.inverse(
             probe.first_order(probe.of_waves(fewer, far.shape[1] - 1, size), self.components)
         )
-        if (change := float(np.linalg.norm(_times(gain, raw) - far) / np.linalg.norm(far))) > modes.TOLERATED:
+        # The series then converges slowly, so what it leaves out is several times its last terms.
+        change = 4 * float(np.linalg.norm(_times(gain, raw) - far) / np.linalg.norm(far))
+        if change > modes.TOLERATED:
             self._spoil(
                 i,
                 "probe",
