@@ -218,7 +218,7 @@ def figures(plots: Path) -> Iterator[Figure]:
         known = {
             "whole": (probes.radiator(probe, nec.SPEED, tdnf.Medium()), -65),
             "within 70°": (sector_pattern(probe, nec.SPEED, tdnf.Medium(), plots), -60),
-            "within 70°, noisy": (sector_pattern(probe, nec.SPEED, tdnf.Medium(), plots, 0.01), -42),
+            "within 70°, noisy": (sector_pattern(probe, nec.SPEED, tdnf.Medium(), plots, 0.01), -45),
         }
         for how, (pattern, target) in known.items():
             for surface, (corrected, plain) in probe_errors(probe, pattern).items():

@@ -71,7 +71,9 @@ def expand(probe: Probe, freq: float, medium: Medium, distance: float) -> ProbeW
     """For a probe that is not ideal, at `distance` from the middle of a scan."""
     k = 2 * np.pi * freq / medium.speed
     reach = _REACH * k * distance
-    whole = None if probe.antenna is None else _of_whole_pattern(probe, freq, medium, _FARTHEST * k * distance)
+    whole = (
+        None if probe.antenna is None else _of_whole_pattern(probe, freq, medium, _FARTHEST * k * distance)
+    )
     if whole is not None and whole.misfit < _EXACT:
         return whole
     unit = _grid(_SECTOR_ORDER)[0]
