@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tdnf import TdnfError
+from tdnf.expansions.series import Record
 from tdnf.model import checks
 from tdnf.model.errors import warn
 from tdnf.model.feed import Feed
@@ -56,6 +57,7 @@ class LumpedFeed:
         if self._recording is None:
             raise TdnfError("the feed has recorded nothing; pass a monitor's step, or its own, to sim.run")
         feed = self._recording.result()
+        feed = replace(feed, notes=(*feed.notes, *self._recording.echoes(feed)))
         for note in feed.notes:
             warn(note)
         return feed if length_unit is None else feed.with_length_unit(length_unit)
@@ -91,7 +93,7 @@ class Feeds:
         for recording in self._recordings:
             recording.load(dirname)
 
-    def attached(self, record: Any, region: Region) -> Any:
+    def attached(self, record: Record, region: Region) -> Record:
         """The record with its feed, if one feed inside the box drives it all. Its voltage is then the excitation."""
         for recording in self._recordings:
             places = recording.gap.places
