@@ -1,6 +1,6 @@
 """Following one run of a simulation, and noticing whatever would break its record."""
 
-import signal
+import importlib
 import sys
 import threading
 from collections.abc import Callable
@@ -12,6 +12,9 @@ from tdnf import TdnfError
 from . import memory
 from .grid import Grid
 from .sources import time_functions
+
+# The module behind `signal`, whose wrappers would take a sixth as long as a small 2-D time step.
+signal = importlib.import_module("_signal")
 
 # Besides at the start of each `run`, the simulation is searched for changes once in so many steps.
 _LOOK_EVERY = 16
@@ -27,7 +30,7 @@ class Run:
         self.fields: Any = sim.fields
         self._layout, self._ranks = grid.layout, grid.ranks
         # Fields that were loaded are past step 0 too, but then the monitor's own state may follow.
-        if self.fields.t and sim.run_index:
+        if self.fields.t and sim.run_index and not sim.load_fields_file:
             raise TdnfError(
                 f"the simulation has already run for {self.fields.t} steps, which the monitor has missed; "
                 "add it before the first run"

@@ -100,6 +100,38 @@ def _in_new_process(*kinds: str) -> dict[str, float]:
     return figures
 
 
+def _one_of_a_thousand(cells: int) -> dict[str, float]:
+    """The work of a rank that has 100³ cells of 1000³, and 100² of a face of a box 900 cells wide.
+
+    A wavelength at fmax has `cells` cells. Each sample costs three quarters of a frequency's radiation.
+    """
+    import tdnf
+    from tdnf.accumulators.box import ShareAccumulator
+    from tdnf.accumulators.share import Share
+
+    from . import scenes
+
+    sim = scenes.simulation([scenes.on_node((0, 0, 0), 2)], cell=5, boundary_layers=[])
+    sim.run(until=0.1)
+    start = time.process_time()
+    sim.run(until=1)
+    step, box = (time.process_time() - start) / 40, tdnf.YeeBox((50, 50, 50), (950, 950, 950), 1)
+    low, high = np.array([0, 300, 300]), np.array([1, 400, 400])
+    face = [sheet for sheet in box.sheets if (sheet.axis, sheet.side) == (0, 1)]
+    share = Share([sheet.part(low, high, 10_000 * i) for i, sheet in enumerate(face)])
+    medium = tdnf.Medium(1, 1, si=False)
+    accumulator = ShareAccumulator(box, share, (), (), 0.5, 1 / cells, medium, 1e-4, True, True, None)
+    radiation, steps = accumulator._radiation, accumulator.sampler.interval / 0.5
+    spectra, freqs = np.ones((16, 2, radiation.size)), np.linspace(0.1, 1, 16) / cells
+    modes = radiation.multipoles(spectra[:1], freqs[:1]).size
+    start = time.process_time()
+    radiation.multipoles(spectra, freqs)
+    return {
+        "time": 0.75 * (time.process_time() - start) / (16 * steps * step),
+        "record": 8e-3 * modes / steps,
+    }
+
+
 def _on_ranks(rounds: int) -> Iterator[Figure]:
     """Each rank has a core of its own. A turn ends when both have finished it."""
     timed = [processes.call(_side_by_side, ["bare", "box"], ranks=2) for _ in range(rounds)]
@@ -108,12 +140,16 @@ def _on_ranks(rounds: int) -> Iterator[Figure]:
     for name, over in (("bare run on two ranks", "bare"), ("Meep's own steps in it", "box steps")):
         ratio = statistics.median(figures["box"] / figures[over] for figures in timed)
         yield Figure(f"monitored run on two ranks / {name}", ratio, at_most=1.05)
+    for cells in (80, 40, 20):
+        figures = processes.call(_one_of_a_thousand, cells)
+        yield Figure(f"one rank of 1,000, {cells} cells a wavelength: monitor / steps", figures["time"])
+        yield Figure("  its record, MB for 1,000 steps", figures["record"])
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3, help="how often to time; medians are reported")
-    parser.add_argument("--mpi", action="store_true", help="time only the run on two MPI ranks")
+    parser.add_argument("--mpi", action="store_true", help="time only what concerns MPI")
     arguments = parser.parse_args()
     if arguments.mpi:
         return report(_on_ranks(arguments.rounds))

@@ -88,7 +88,8 @@ class Blocks:
             time = (self.lead + np.arange(self._filled)) * self._interval
             factors = self._transfer(freqs)[:, None] * np.exp(-2j * np.pi * np.outer(freqs, time))
             # A product for a few frequencies at a time takes far less memory than an FFT of the block.
-            for part in batches(len(freqs), 8 * block.shape[1]):
+            # A small share of a large box has more modes than values.
+            for part in batches(len(freqs), max(8 * block.shape[1], spectra[0].size)):
                 rows = np.stack([factors[part].real, factors[part].imag], axis=1).reshape(-1, len(block))
                 spectra[part] = self._radiate((rows @ block).reshape(-1, 2, block.shape[1]), freqs[part])
         series = fft.irfft(spectra, length, axis=0)[:count]
