@@ -127,10 +127,9 @@ class Radiation(ABC):
         whole = self._expansion
         unit = harmonics.unit_vectors(*[np.linspace(0, np.pi / 2, 5)] * 2).reshape(-1, 3)
         plain, actual = self._wave_vectors(unit, freqs[:, None, None])
-        lever: FloatArray = whole.reach + abs(self._anchor - whole.center)
-        phase: FloatArray = plain @ whole.reach + (actual - plain) @ lever
-        phase += np.pi * whole.grid.time_step * freqs[:, None]
-        return phase
+        lever = whole.reach + abs(self._anchor - whole.center)
+        phase = np.dot(plain, whole.reach) + np.dot(actual - plain, lever)
+        return np.asarray(phase + np.pi * whole.grid.time_step * freqs[:, None], np.float64)
 
     @abstractmethod
     def multipoles(self, spectra: FloatArray, freqs: FloatArray) -> ComplexArray:

@@ -38,7 +38,7 @@ class PlaneWindow:
                     marks |= pair[-1].any(axis=1)
             self._parts += [(channel, part.span, pair) for part, pair in zip(own, weights, strict=True)]
         self.index = tuple(slice(m.argmax(), m.any() * (len(m) - m[::-1].argmax())) for m in reached)
-        self._shape: tuple[int, ...] = (2, *(part.stop - part.start for part in self.index))
+        self._shape = (2, *(int(part.stop - part.start) for part in self.index))
         for *_, pair in self._parts:
             pair[:] = (along[part].copy() for along, part in zip(pair, self.index, strict=True))
 
