@@ -211,4 +211,4 @@ def test_after_a_restart_with_other_sources_a_new_monitor_works(plain):
 
 def test_many_simulations_leave_no_memory_behind():
     growth = processes.call(same_scene.memory_growth, 40)
-    assert growth["monitored"] - growth["bare"] < 25  # a plane that is kept takes 95, and a simulation 3,000
+    assert growth["monitored"] - growth["bare"] < 25  # a plane that is never freed takes about 95
