@@ -16,11 +16,11 @@ _FEWEST_POINTS = 401
 
 
 def writer(antenna: Radiator, request: Request) -> Callable[[Path], None]:
-    """By default across the source's band, in steps that resolve any resonance that the run did."""
+    """By default across the valid band, in steps that resolve any resonance that the run did."""
     import skrf
 
     freq, theta, phi, length_unit = request
-    if (feed := getattr(antenna, "feed", None)) is None:
+    if (feed := antenna.feed) is None:
         raise TdnfError(f"{SUFFIX} holds a feed's S11, and this result has no feed")
     if theta is not None or phi is not None:
         raise TdnfError(f"{SUFFIX} holds a feed's S11, so no angles apply")
@@ -33,6 +33,8 @@ def writer(antenna: Radiator, request: Request) -> Callable[[Path], None]:
         low, high = feed.band
         count = int(4 * (high - low) * feed.source.step * len(feed.source.values))
         freqs = np.linspace(low, high, max(count, _FEWEST_POINTS))
+        if len(held := freqs[feed.valid(freqs)]) > 1:
+            freqs = np.linspace(held[0], held[-1], len(freqs))
     else:  # as for the other formats, in hertz
         freqs = np.unique(checks.axis(freq, "freq")) * feed.fmax / in_si.fmax
     network = skrf.Network(
