@@ -94,7 +94,8 @@ def cut(
     field, valid = toward(antenna, look.freq, path.unit)
     ax, x = _prepare(ax, polar, antenna, look, path, span, field.any(axis=1))
     levels = intensity(field) * look.scale * (valid | ~valid.any())
-    top, great = int((levels * (1 + 1e-6 * path.unit @ look.peak)).argmax()), abs(path.unit[:-1].mean(axis=0)).max() < 1e-9
+    top = int((levels * (1 + 1e-6 * path.unit @ look.peak)).argmax())
+    great = abs(path.unit[:-1].mean(axis=0)).max() < 1e-9
     # Ludwig's components spin round the point opposite their axis, unless the cut passes straight through it.
     if look.ellipse and great and levels[top] > 10 ** (look.top / 10) / 2:
         look = replace(look, peak=path.unit[top], ellipse=ellipse_at(path.unit[top], field[top]))
