@@ -145,7 +145,9 @@ class Radiation(ABC):
 
     def _shift(self, plain: FloatArray, actual: FloatArray) -> FloatArray:
         """The phase along each axis from the nodes' middle to the anchor on the grid, and truly on to the centre."""
-        return actual * (self._middle - self._anchor) + plain * (self._anchor - self._expansion.center)
+        on_grid: FloatArray = self._middle - self._anchor
+        onward: FloatArray = self._anchor - self._expansion.center
+        return np.asarray(actual * on_grid + plain * onward, np.float64)
 
     def _half_step(self, freq: float | FloatArray) -> ComplexArray:
         return np.exp(1j * np.pi * np.asarray(freq) * self._expansion.grid.time_step)

@@ -119,7 +119,12 @@ class Radiator(ABC):
     def efficiency(self, freqs: ArrayLike) -> FloatArray:
         """Radiated power over the power that the antenna accepts from its feed, (F,)."""
         accepted = self._fed().accepted_power(freqs)
-        return self.radiated_power(freqs) / accepted
+        share = self.radiated_power(freqs) / accepted
+        if share.max() > 1.03:
+            warn(
+                f"the efficiency reaches {share.max():.0%}, so it and the gain are wrong; is a boundary layer close?"
+            )
+        return share
 
     def gain(self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> FloatArray:
         """Directivity times efficiency, (F, T, P), as a ratio."""
