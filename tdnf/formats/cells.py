@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model.errors import TdnfError
 from ..numerics import decimals
-from ..numerics.arrays import FloatArray
+from ..numerics.arrays import Array, FloatArray
 
 BLANKS = " \r\x1a\0\xa0\ufeff"
 #: What a row that counts as empty may hold.
@@ -48,6 +48,10 @@ def complex_numbers(line: str) -> list[complex] | None:
     except ValueError:
         return None
     return values if np.isfinite(values).all() else None
+
+
+def is_complex(cell: str) -> bool:
+    return bool(re.search(r"[\d.][ij]\)?$", cell[-3:])) and len(complex_numbers(cell) or ()) == 1
 
 
 def delimiter_of(row: str, width: int | None = None) -> str | None:
@@ -147,7 +151,10 @@ class Parser:
             self._marks = marks
         return data
 
-    def _row(self, index: int, line: str) -> list[float]:
+    def _number(self, cell: str) -> complex | None:
+        return number(cell)
+
+    def _row(self, index: int, line: str) -> list[complex]:
         row = split(line, self._delimiter)
         while len(row) > self._width and not row[-1]:
             row.pop()
@@ -160,7 +167,9 @@ class Parser:
             )
         values = []
         for cell, floor in zip((row[i] for i in self.used), self._floors, strict=True):
-            if (value := _NULL_DB if floor == _NULL_DB and cell.lower() == "-inf" else number(cell)) is None:
+            if (
+                value := _NULL_DB if floor == _NULL_DB and cell.lower() == "-inf" else self._number(cell)
+            ) is None:
                 found = f"{cell!r:.40}" if cell else "an empty cell"
                 raise TdnfError(f"line {index} has {found} where a number should be")
             values.append(value)
@@ -170,3 +179,14 @@ class Parser:
                     f"line {index} has {cell!r}, but the file uses both points and commas in numbers"
                 )
         return values
+
+
+class ComplexParser(Parser):
+    """For rows with cells such as 1-2i or (1.5+2j)."""
+
+    def parse(self, lines: list[str], first: int) -> Array:
+        rows = [self._row(*line) for line in self._filled(lines, first)]
+        return np.array(rows, np.complex128).reshape(-1, len(self.used))
+
+    def _number(self, cell: str) -> complex | None:
+        return (complex_numbers(cell) or [None])[0] if is_complex(cell) else number(cell)

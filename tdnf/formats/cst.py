@@ -6,7 +6,7 @@ from typing import TextIO
 
 import numpy as np
 
-from ..model import sweeps
+from ..model import checks, sweeps
 from ..model.errors import TdnfError
 from ..model.radiator import Radiator
 from ..model.scan import Scan
@@ -25,7 +25,9 @@ _SOURCE, _FAR, _NEAR = (
     r"Abs\(\w+.*Phase\(.*Ax\.\s*Ratio",
     r"\bE[xy]Re\b.*\bE[xy]Im\b",
 )
-_PAIRS = (("theta", "phi"), ("horiz", "verti"), ("right", "left"), ("eleva", "azimu"))
+_LUDWIG, _CIRCULAR, _SLANT = ("horiz", "verti"), ("right", "left"), ("cross", "copol")
+_ELEVATION = ("eleva", "azimu")
+_PAIRS = (("theta", "phi"), _LUDWIG, _CIRCULAR, _SLANT, _ELEVATION)
 _FIELDS, _GAINS = ("v", "e"), ("dir", "gain", "grlz")
 
 
@@ -90,7 +92,6 @@ def _name_of(heading: str) -> headings.Heading | None:
 
 
 def _listing(text: Text, options: Options) -> Radiator:
-    options.only("a far field", *OF_FAR_FIELDS[:-1])
     table, notes = read_table(text, _name_of), []
     pair = next(
         (
@@ -101,38 +102,45 @@ def _listing(text: Text, options: Options) -> Radiator:
         None,
     )
     total = next((name for name in (*_FIELDS, *_GAINS) if f"{name}_mag" in table), None)
-    angles = ["elev", "azim"] if pair == _PAIRS[3] else ["theta", "phi"]
+    angles = ["elev", "azim"] if pair == _ELEVATION else ["theta", "phi"]
     if pair is None or total is None or not set(angles) <= set(table):
         raise TdnfError(
             "tdnf reads CST's E-field, E-pattern, gain or directivity in spherical, Ludwig 3 or azimuth and elevation "
             "components; export it as one of those, or as .ffs"
         )
-    if "/m" in table[f"{total}_mag"].unit:
-        notes.append("it gives volts a metre and no distance, which is taken to be CST's usual 1 m")
+    per_metre = "/m" in table[f"{total}_mag"].unit
+    options.only("a far field", *OF_FAR_FIELDS[:-1], *["distance"] * per_metre)
+    if per_metre and options.distance is None:
+        notes.append("it gives volts a metre, which are taken at CST's usual 1 m; --distance settles it")
     first, second = columns.angles(table, angles)
     values = np.stack([_phasors(table, name, total in _GAINS) for name in pair], axis=1)
+    values *= 1.0 if options.distance is None else checks.positive(options.distance, "distance")
     freqs, which = options.lacking_frequencies(), np.zeros(len(first), np.int64)
-    if pair == _PAIRS[3]:
+    if pair == _ELEVATION:
         listed = far_table.tabulated(
             freqs, which, np.pi / 2 - first, second, values * [-1, 1], "polar about y"
         )
     else:
         listed = far_table.tabulated(freqs, which, first, second, values)
         fields = [
-            bases.to_polar(listed.values, listed.second, pair == _PAIRS[2], ludwig)
+            bases.to_polar(listed.values, listed.second, pair == _CIRCULAR, ludwig)
             for ludwig in (False, True)
         ]
-        ludwig = pair == _PAIRS[1]
-        if (
-            pair == _PAIRS[2]
-        ):  # both definitions have the same headings, but only one makes the pole one vector
+        ludwig = pair == _LUDWIG
+        # Both definitions have the same headings, but only one makes the pole one vector.
+        if pair in (_CIRCULAR, _SLANT):
             plain, third = (bases.spread_at_pole(listed.first, listed.second, field) for field in fields)
             if listed.second.any() and not min(plain, third) < max(plain, third) / 10 > 1e-3:
                 raise TdnfError(
-                    "it does not say which axes its circular components rest on, and its pole does not show it; "
-                    "export linear components"
+                    "it does not say which axes its components rest on, and its pole does not show it; export "
+                    "θ and φ components"
                 )
             ludwig = third < plain
+        if pair == _SLANT:
+            notes.append(
+                f"it does not give its slant angle, so Copol is taken to lie along {'y' if ludwig else 'φ'}; "
+                "directivity does not depend on that, but polarisation does"
+            )
         listed = replace(listed, values=fields[ludwig])
     if total in _GAINS:
         listed = far_table.from_gains(
@@ -157,6 +165,9 @@ def write(file: TextIO, sampled: Sampled) -> None:
     else:
         power = sampled.power()  # CST takes -1 for a power that is not known
         watts = np.repeat(np.full(len(sampled.freqs), -1.0) if power is None else power, 3).reshape(-1, 3)
+        if power is not None and (feed := sampled.antenna.feed) is not None:
+            taken = np.c_[feed.accepted_power(sampled.own_freqs), feed.available_power(sampled.own_freqs)]
+            watts[:, 1:] = taken * sampled.watts
     file.write("// CST Farfield Source File\n \n// Version:\n3.0 \n\n// Data Type\nFarfield \n\n")
     file.write(f"// #Frequencies\n{len(sampled.freqs)} \n\n")
     for label, vector in zip(

@@ -42,6 +42,8 @@ def writer(antenna: Radiator | Scan, suffix: str, request: Request) -> Callable[
         raise TdnfError(f"a scan is saved as .h5; {suffix} is for a far field, so transform the scan first")
     if suffix == touchstone.SUFFIX:
         return touchstone.writer(antenna, request)
+    if antenna.dimensions == 2 and suffix != ".csv":
+        raise TdnfError(f"the result is two-dimensional, and {suffix} is for three; write .csv or .h5")
     form = _FORMATS[suffix]
     sampled = Sampled(antenna, request, suffix[1:] * form.whole, form.surface)
     sampled.check_size(form.row_bytes)

@@ -86,7 +86,7 @@ def _block(text: Text) -> _Block:
                 freq = number if key == "frequency" else freq
                 counts += [] if key == "frequency" else [text.count(number, match[1].strip())]
         elif not names:
-            names = [name.lower() for name in re.findall(r"\w[\w()]*", line)]
+            names = re.findall(r"\w[\w()]*", re.sub(r"reali[sz]ed\s+", "realised", line.lower()))
     if freq is None or not counts or len(names) < 6:
         raise text.fault("should end a block's header, with its frequency, its counts and its columns' names")
     if keys.get("coordinatesystem", "").lower() == "cartesian boundary":
@@ -141,7 +141,11 @@ def _far_field(
     )
     layout = {"format": "ffe", "title": title, "headers": [block.header for block in blocks]}
     result = names[-1].removesuffix("(total)")
-    if len(names) == 9 and result in ("directivity", "gain") and (abs(rows[:, 8]) < 2000).all():
+    if (
+        len(names) == 9
+        and result in ("directivity", "gain", "realisedgain")
+        and (abs(rows[:, 8]) < 2000).all()
+    ):
         peaks = np.array([block.rows[block.rows[:, 8].argmax()] for block in blocks])
         power = (
             2
@@ -153,7 +157,11 @@ def _far_field(
         shares = np.array(
             [share if result == "gain" and share and share <= 1.1 else 1 for share in efficiency]
         )
-        basis = "its figures of gain" if result == "gain" and None in efficiency else ""
+        basis = (
+            ""
+            if result == "directivity" or (result == "gain" and None not in efficiency)
+            else "its figures of gain"
+        )
         if power.all():
             table = replace(table, power=power * shares, basis=basis)
             layout["watts"] = power.tolist()

@@ -57,7 +57,14 @@ def save(
             )
         else:
             write = lambda temporary: hdf5.write(antenna, temporary)  # noqa: E731
-    write_whole(path, write)
+
+    def named(temporary: Path) -> None:
+        try:
+            write(temporary)
+        except TdnfError as error:
+            raise TdnfError(f"{path}: {error}") from error
+
+    write_whole(path, named)
 
 
 def check_target(path: FileName) -> Path:

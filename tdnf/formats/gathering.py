@@ -10,6 +10,7 @@ from ..model.errors import TdnfError
 from ..model.waveform import ROUNDING
 from ..numerics.arrays import FloatArray, IntArray
 from .columns import levels
+from .quantities import hertz
 
 # Up to this share of the positions may lack some frequencies, and are then left out.
 _INCOMPLETE = 0.1
@@ -83,7 +84,9 @@ def by_frequency(
     if whole.all():
         return found, rows, []
     odd = int(whole.argmin())
-    lack = f"the position {checks.shown(found[odd, :3])} lacks the frequency {freqs[rows[odd].argmin()]:.7g}"
+    lack = (
+        f"the position {checks.shown(found[odd, :3])} lacks the frequency {hertz(freqs[rows[odd].argmin()])}"
+    )
     at_end = rows[~whole].max() == len(key) - 1 and (~whole).sum() == 1 and not _repeated(found, odd)
     if at_end or (~whole).mean() > _INCOMPLETE or _stops_early(rows, whole):
         raise TdnfError(f"{lack}; rows are missing, or the file is cut short")
@@ -99,11 +102,18 @@ def check_last_line(lines: Sequence[FloatArray]) -> None:
             others = [other for other in lines if other is not line and np.ptp(other[: runs[0]])]
             ragged = len(runs) > 3 and (runs[:-1] == runs[0]).all() and runs[-1] < runs[0] and others
             # A position that is taken again at the end, to check for drift, is no part of a line.
-            if ragged and _visits(lines, -1) <= min(_visits(lines, 0), _visits(lines, runs[0])):
+            again = ragged and _visits(lines, -1) > min(_visits(lines, 0), _visits(lines, runs[0]))
+            if ragged and not again and all(_begins_as_before(other, runs[0], runs[-1]) for other in others):
                 raise TdnfError(
                     f"its last line of positions has {runs[-1]} rows where the others have {runs[0]}; "
                     "the file is cut short"
                 )
+
+
+def _begins_as_before(line: FloatArray, whole: int, last: int) -> bool:
+    """Whether the last line skips nothing. It is set against the line two before, which runs the same way."""
+    before = line[-last - 2 * whole : -last - whole]
+    return bool(abs(line[-last:] - before[:last]).max() <= abs(np.diff(before)).max() / 3)
 
 
 def _visits(lines: Sequence[FloatArray], row: int) -> int:

@@ -62,8 +62,8 @@ def near_field_volts(freqs: FloatArray, options: Options) -> FloatArray:
 
 def read(text: Text, options: Options) -> Radiator | Scan:
     sets = _sets(_cuts(text))
-    first = sets[0][0]
-    if first.kind[-1] == 3 and options.distance is None:
+    near = sets[0][0].kind[-1] == 3
+    if near and options.distance is None and any(cut.values[:, 2:].any() for cuts in sets for cut in cuts):
         raise TdnfError(
             "it holds cuts of a near field, and does not say on what surface; if they cover a sphere, give its "
             "radius with --distance"
@@ -75,14 +75,14 @@ def read(text: Text, options: Options) -> Radiator | Scan:
             f"its {len(sets)} sets of cuts differ, or the file is cut short; take one with --block"
         )
     cuts = sets[chosen[0]]
-    start, step, count, icomp, icut, components = cuts[0].kind
+    start, step, count, icomp, icut, _ = cuts[0].kind
     if any(cut.kind != cuts[0].kind for cut in cuts):
         raise TdnfError("its cuts differ in their angles or their polarisation")
     along, across = np.radians(start + step * np.arange(count)), np.radians([cut.constant for cut in cuts])
     pairs = np.array([[cut.values[:, :2] for cut in sets[i]] for i in chosen])
     theta, phi, pairs = (along, across, pairs.swapaxes(1, 2)) if icut == 1 else (across, along, pairs)
     field = bases.to_polar(pairs, phi, icomp == 2, icomp != 1)
-    if components == 3:
+    if near and options.distance is not None:
         return _sphere(freqs, theta, phi, field, options)
     options.only("a far field", *OF_FAR_FIELDS)
     layout = {"format": "cut", "icomp": int(icomp), "icut": int(icut)}

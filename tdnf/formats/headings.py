@@ -25,17 +25,19 @@ _CHANNEL = r"(r?e(?:x|y|z|theta|phi|th|ph)|e|pressure|p|)"
 _PARTS = {
     "re": "real|re",
     "im": "imaginary|imag|im",
-    "mag": "magnitude|mag|amplitude|ampl?|abs|logmag|lin",
+    "mag": "magnitude|mag|amplitude|ampl?|abs|logmag|lin|level",
     "phase": "phase|phs|pha|angle|ang|arg",
 }
-_PART = f"({'|'.join(_PARTS.values())}|)(?:part)?(db|deg|rad|)"
+_ANY_PART = "|".join(_PARTS.values())
+_PART = f"({_ANY_PART}|)(?:part)?(db|deg|rad|)"
 _SPELLINGS = {"eth": "etheta", "eph": "ephi", "pressure": "p"}
 _GREEK = str.maketrans({"θ": "theta", "ϑ": "theta", "φ": "phi", "ϕ": "phi", "ρ": "rho"})
 
 
 def split(heading: str) -> Heading:
-    """The name in lower case, and the unit that follows it in brackets."""
+    """The name in lower case, and the unit that follows it in brackets or after "in"."""
     heading = unicodedata.normalize("NFKC", heading[:200]).strip("\ufeff \t\"'")
+    heading = re.sub(r" in ([\w°/]+)$", r" [\1]", heading)
     match = re.fullmatch(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))", heading)
     return (match[1].lower(), (match[2] or match[3] or "").strip()) if match else (heading.lower(), "")
 
@@ -46,7 +48,7 @@ def known(heading: str) -> Heading | None:
     A part that names no channel, such as `Phase`, comes back as _phase.
     """
     name, unit = split(heading)
-    if unit and re.fullmatch(f"{_CHANNEL}|{'|'.join(_PARTS.values())}", _squashed(unit) or "?"):
+    if unit and re.fullmatch(f"{_CHANNEL}|(?:{_ANY_PART})(?:db|deg|rad|)", _squashed(unit) or "?"):
         name, unit = name + unit.lower(), ""
     name = _squashed(re.sub(r"\|(.+)\|", r"mag\1", name))
     for axis, spellings in _AXES.items():

@@ -48,6 +48,8 @@ def _groups(scans: Sequence[Scan], key: Callable[[Scan], Hashable]) -> list[list
 def _stacked(scans: list[Scan], reference: Scan) -> Scan:
     """Scans of the same channels and frequencies as one, with `time` beginning where the reference's does."""
     first = scans[0]
+    for other in scans[1:]:
+        _check_repeat(first, other)
     changes: dict[str, Any] = {
         name: np.concatenate([scan.channels[name] for scan in scans]) for name in first.channels
     }
@@ -60,6 +62,20 @@ def _stacked(scans: list[Scan], reference: Scan) -> Scan:
     return first.replace(
         positions=np.concatenate([scan.coordinates for scan in scans]), copy=False, **changes
     )
+
+
+def _check_repeat(scan: Scan, other: Scan) -> None:
+    """Refuse two files that claim to hold the same samples, and are too unlike to be averaged."""
+    try:
+        order = _matched(scan, other, "files")
+    except TdnfError:
+        return
+    ours, theirs = (np.stack([each.channels[name] for name in scan.channels]) for each in (scan, other))
+    if np.linalg.norm(ours - theirs[:, order]) > max(map(np.linalg.norm, (ours, theirs))) / 2:
+        raise TdnfError(
+            f"two of them hold {' and '.join(scan.channels)} at the same positions, with unlike values; if they "
+            "are different polarisations, give --columns once for each file"
+        )
 
 
 def _across_frequencies(scans: list[Scan]) -> Scan:

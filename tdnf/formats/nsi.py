@@ -67,10 +67,15 @@ def read(text: Text, options: Options) -> Radiator:
     elif (grid, basis) == ("azel", "l2azel") or (grid == "azel" and ludwig):
         own = pairs if ludwig else pairs[:, ::-1] * [-1, 1]
         table = far_table.tabulated(freqs, which, np.pi / 2 - angles[1], angles[0], own, "polar about y")
+    elif (grid, basis) == ("elaz", "l2elaz") or (grid == "elaz" and ludwig):
+        own = pairs if ludwig else -pairs
+        table = far_table.tabulated(
+            freqs, which, np.pi / 2 - angles[0], np.pi / 2 - angles[1], own, "polar about x"
+        )
     else:
         raise TdnfError(
-            f"it lists {system[2].strip()!r:.30} on {system[1].strip()!r:.30}; tdnf reads Th-Phi and Az/El, each "
-            "with its own components or Ludwig's third"
+            f"it lists {system[2].strip()!r:.30} on {system[1].strip()!r:.30}; tdnf reads Th-Phi, Az/El and El/Az, "
+            "each with its own components or Ludwig's third"
         )
     if ludwig:
         field = bases.on_chart(table.values, table.chart, table.first, table.second, False, True)
@@ -85,8 +90,9 @@ def _number(word: str) -> float:
 
 
 def _block(text: Text, counts: list[int]) -> tuple[FloatArray, ComplexArray]:
-    text.line("its data")
-    rows = text.block((math.prod(counts),), 4)
+    """The angles (2, rows), θ or azimuth first, and the values."""
+    swapped = re.match(r"\W*(el|phi)", text.line("its data"), re.I)
+    rows = text.block((math.prod(counts),), 4)[:, [1, 0, 2, 3] if swapped else slice(None)]
     text.finish()
     size = columns.magnitudes(Column("dB", rows[:, 2]), "the amplitude")
     return np.radians(rows[:, :2].T), size * np.exp(1j * np.radians(rows[:, 3]))

@@ -99,7 +99,7 @@ class Options:
         order = np.argsort(held)
         for freq in held[order][1:][np.diff(held[order]) <= sweeps.SAME * held[order][1:] / 1000]:
             raise TdnfError(
-                f"several of its {count} blocks have the frequency {freq:.7g}; take one with --block"
+                f"several of its {count} blocks have the frequency {quantities.hertz(freq)}; take one with --block"
             )
         return [chosen[i] for i in order], held[order]
 

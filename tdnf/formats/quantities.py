@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model import checks
 from ..model.errors import TdnfError
+from ..model.medium import Medium
 from ..numerics.arrays import FloatArray
 
 # No list of frequencies, positions or angles is longer.
@@ -24,6 +25,13 @@ _SPELLED = {
     "micron": "um",
 }
 _SPELLED |= {"degree": "deg", "radian": "rad", "°": "deg", "º": "deg", "hertz": "hz"}
+_PREFIXES = {"pico": "p", "nano": "n", "micro": "u", "milli": "m", "centi": "c"}
+_PREFIXES |= {"kilo": "k", "mega": "M", "giga": "G"}
+_SPELLED |= {
+    word + name: letter + _SPELLED[name]
+    for word, letter in _PREFIXES.items()
+    for name in ("meter", "metre", "second", "volt", "hertz")
+}
 _UNITS = {
     "angle": {"deg": math.pi / 180, "rad": 1.0},
     "length": _LENGTHS,
@@ -69,6 +77,11 @@ def quantity(text: str, kind: str) -> float:
     if not match:
         raise TdnfError(f"{text!r} is not a number with an optional unit")
     return float(match[1]) * scale(match[2], kind)
+
+
+def hertz(freq: float) -> str:
+    """For a message, with the digits that --freq needs to find it."""
+    return Medium().shown(freq, "Hz", 7)
 
 
 def decibel_reference(unit: str) -> float | None:

@@ -1,6 +1,7 @@
 """A radiator made ready for another tool: in SI, at chosen frequencies, on a grid."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO, cast
 
@@ -16,6 +17,7 @@ from ..model.radiator import Radiator
 from ..model.units import NaturalUnits
 from ..numerics import harmonics
 from ..numerics.arrays import ComplexArray, FloatArray, batches
+from .quantities import hertz
 from .text import MAX_FILE_BYTES
 
 # Steps in degrees. Other tools interpolate linearly, so they get about six points to the narrowest lobe.
@@ -37,10 +39,6 @@ class Sampled:
     def __init__(self, antenna: Radiator, request: Request, whole: str, single: bool) -> None:
         self.antenna, self.medium = antenna, antenna.medium
         self._hertz = self.volts = 1.0
-        if antenna.dimensions == 2:
-            raise TdnfError(
-                "the result is two-dimensional, and other tools' formats are for three; save it as .h5"
-            )
         if antenna.medium.si == (request.length_unit is not None):
             raise TdnfError(
                 "the result is in SI already, so --length-unit does not apply"
@@ -51,13 +49,15 @@ class Sampled:
             units = NaturalUnits(request.length_unit)
             self.medium, self._hertz = units.medium(antenna.medium), 1 / units.time
             self.volts = _far_field_unit(antenna, units)
+        #: The result's unit of power, in SI.
+        self.watts = self.volts**2 * antenna.medium.impedance / self.medium.impedance
         self.own_freqs = self._frequencies(request.freq)
         if single and len(self.own_freqs) > 1:
             if request.freq is not None:
                 raise TdnfError("the format holds one frequency; give just one with --freq")
             self.own_freqs = np.array([antenna._strongest])
             warn(
-                f"the format holds one frequency, so only {antenna._strongest * self._hertz:.7g} Hz is written"
+                f"the format holds one frequency, so only {hertz(antenna._strongest * self._hertz)} is written"
             )
         self.freqs: FloatArray = self.own_freqs * self._hertz
         #: How the file that it came from was laid out, if it came from one.
@@ -96,9 +96,9 @@ class Sampled:
         numbers = None if kept is None else checks.reals(kept, "its kept layout")
         return numbers if numbers is not None and numbers.shape == shape else None
 
-    @property
+    @cached_property
     def components(self) -> int:
-        return self.antenna._far_field(self.own_freqs[:1], np.zeros(1), np.zeros(1)).shape[-1]
+        return self.antenna._far_field(self.own_freqs[:1], self.theta[:1], self.phi[:1]).shape[-1]
 
     def check_size(self, bytes_each: int) -> None:
         size = len(self.freqs) * len(self.theta) * len(self.phi) * bytes_each
@@ -134,8 +134,7 @@ class Sampled:
             power = self.antenna.radiated_power(self.own_freqs)
         except TdnfError:
             return None
-        scale = self.volts**2 * self.antenna.medium.impedance / self.medium.impedance
-        return power * scale if power.all() else None
+        return power * self.watts if power.all() else None
 
     def remark(self, marks: bool) -> None:
         """Warn of what the file cannot say. `marks` is whether it tells which directions are valid."""
@@ -146,6 +145,8 @@ class Sampled:
             warn(
                 f"the field is not valid in {share:.0%} of the directions written, and the file cannot mark them"
             )
+        if self.antenna.dimensions == 2:
+            warn("the file cannot say that the field is two-dimensional, and so falls as 1/√ρ and not as 1/r")
         if self.components == 2 and not np.allclose(
             [self.medium.speed, self.medium.impedance], [SPEED_OF_LIGHT, Medium().impedance], 1e-3
         ):
@@ -160,7 +161,7 @@ class Sampled:
                 1 + 1e-9
             ):
                 raise TdnfError(
-                    f"with that length unit the band ends at {high * self._hertz:g} Hz; give --freq in Hz"
+                    f"with that length unit the band ends at {hertz(high * self._hertz)}; give --freq in Hz"
                 )
             return np.unique(antenna._frequencies(own))
         return np.array([antenna._strongest]) if antenna.frequencies is None else antenna.frequencies
@@ -173,10 +174,13 @@ class Sampled:
 
     def _grid(self, whole: bool) -> tuple[FloatArray, FloatArray]:
         step = next((step for step in _STEPS if step <= 180 / (2 * self.order(1e-3))), _STEPS[-1])
+        phi = np.radians(np.linspace(0, 360, round(360 / step) + 1))
+        if self.antenna.dimensions == 2:
+            return np.array([np.pi / 2]), phi
         side = 0 if whole or self.antenna.normal is None else int(self.antenna.normal[2] * (1 + 1e-9))
         low, high = {0: (0, 180), 1: (0, 90), -1: (90, 180)}[side]
         theta = np.linspace(low, high, round((high - low) / step) + 1)
-        return np.radians(theta), np.radians(np.linspace(0, 360, round(360 / step) + 1))
+        return np.radians(theta), phi
 
 
 def _far_field_unit(antenna: Radiator, units: NaturalUnits) -> float:
@@ -186,7 +190,7 @@ def _far_field_unit(antenna: Radiator, units: NaturalUnits) -> float:
         if not np.allclose(sizes, sizes[0], atol=0):
             raise TdnfError("the terms of this sum have different units, so it cannot be put in SI")
         return sizes[0]
-    volts = units.electric_field * units.length
+    volts = units.electric_field * units.length ** ((antenna.dimensions - 1) / 2)
     if (reference := getattr(antenna, "reference", None)) is not None:
         peak = abs(reference.values).argmax()
         return float(volts * reference.values[peak] / units.currents((reference,))[0].values[peak])

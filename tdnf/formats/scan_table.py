@@ -118,6 +118,8 @@ def _coordinates(table: Table, system: str, options: Options) -> list[FloatArray
         size = quantities.scale(column.unit, "length") if column.unit else given or 1.0
         lines[name] = column.values if size == 1 else column.values * size
     distance = None if options.distance is None else checks.number(options.distance, "distance")
+    if distance and system == "cartesian" and len(lines) == 3 and not lines["z"].any():
+        del lines["z"]  # a scanner's own z, which says nothing
     lacking = [name for name in SYSTEMS[system] if name not in lines]
     if lacking and distance is None:
         what = f"the plane's {lacking[0]}" if system == "cartesian" else "the radius"
@@ -232,7 +234,7 @@ def _check_size(scan: Scan, lengths: bool, axis: bool) -> None:
             (f"time step is {scan.step:g} s", "head the column like time [ns]")
             if scan.pulsed
             else (
-                f"highest frequency is {scan.freqs[-1]:g} Hz",
+                f"highest frequency is {quantities.hertz(scan.freqs[-1])}",
                 "write it like frequency [GHz] or --freq 10GHz",
             )
         )

@@ -42,16 +42,27 @@ def read_table(text: Text, name_of: Namer = headings.known, columns: Sequence[st
     used = [i for i, (name, _) in enumerate(named) if name]
     if not used:
         raise TdnfError("none of its headings is known; name its columns with --columns")
-    width = len(cells.split(row.rstrip(cells.FILLER.replace('"', "")), delimiter))
+    width = _width(row, delimiter)
     repeats = 1
     if columns is not None and not own and width >= 4 * len(named) and not width % len(named):
         repeats = width // len(named)
     every = [i + len(named) * repeat for repeat in range(repeats) for i in used]
     decibels = [i for i in every if named[i % len(named)][1].lower().startswith("db")]
-    data = text.columns(cells.Parser(delimiter, len(named) * repeats, every, decibels=decibels))
+    comments = (*cells.COMMENTS, *(line.lstrip(cells.FILLER) for line in preamble if _names_columns(line)))
+    first = dict(enumerate(cells.split(row, delimiter)))
+    parser = cells.ComplexParser if any(cells.is_complex(first.get(i, "")) for i in every) else cells.Parser
+    data: list[Array] = list(text.columns(parser(delimiter, len(named) * repeats, every, comments, decibels)))
     if repeats > 1:
         data = [np.stack(data[i :: len(used)], axis=1).ravel() for i in range(len(used))]
-    return {named[i][0]: Column(named[i][1], values) for i, values in zip(used, data, strict=True)}
+    return {named[i][0]: _column(*named[i], values) for i, values in zip(used, data, strict=True)}
+
+
+def _column(name: str, unit: str, values: Array) -> Column:
+    if np.iscomplexobj(values) and values.imag.any() and name not in headings.CHANNELS:
+        raise TdnfError(
+            f"it holds complex numbers, so --columns must name a whole channel such as ex, not {name}"
+        )
+    return Column(unit, values if name in headings.CHANNELS else values.real)
 
 
 def _read_matrix(text: Text, heading: str) -> Table:
@@ -67,33 +78,38 @@ def _read_matrix(text: Text, heading: str) -> Table:
         parts.append(np.array(row))
     if not parts:
         raise TdnfError("it holds no rows of numbers")
-    values = np.concatenate(parts)
-    if np.iscomplexobj(values) and name not in headings.CHANNELS:
-        raise TdnfError(
-            f"it holds complex numbers, so --columns must name a whole channel such as ex, not {heading}"
-        )
-    return {name: Column(unit, values)}
+    return {name: _column(name, unit, np.concatenate(parts))}
 
 
 def until_numbers(text: Text) -> list[str]:
     """Take the lines before the first that is mostly numbers."""
     preamble: list[str] = []
     while len(preamble) < _LONGEST_PREAMBLE and (line := text.peek()):
-        if _mostly_numbers(line) and (any(map(_names_columns, preamble)) or not _above_headings(text)):
+        if _mostly_numbers(line) and (any(map(_names_columns, preamble)) or not _in_title(text)):
             return preamble
         preamble.append(text.line("its numbers"))
     raise TdnfError("it holds no rows of numbers")
 
 
+def _words(line: str) -> list[str]:
+    return [word for word in re.split(r'[\s,;|"]+', line[:2000]) if word]
+
+
 def _mostly_numbers(line: str) -> bool:
-    words = [word for word in re.split(r'[\s,;|"]+', line[:2000]) if word]
-    numbers = sum(cells.number(word) is not None for word in words)
+    words = _words(line)
+    numbers = sum(cells.number(word) is not None or cells.is_complex(word) for word in words)
     return numbers > max(1, len(words) / 2) and not line.lstrip('"').startswith(cells.COMMENTS)
 
 
-def _above_headings(text: Text) -> bool:
+def _in_title(text: Text) -> bool:
     """Whether this line of numbers, such as a date or a count, belongs to the title."""
-    return text.number < 30 and any(map(_names_columns, text.ahead(6)))
+    if text.number >= 30:
+        return False
+    ahead = text.ahead(6)
+    own, *rows = (_words(line) for line in ahead if line.strip(cells.FILLER))
+    counts = cells.number(own[0]) is None or all(word.isdigit() for word in own)
+    short = len(rows) > 2 and all(len(own) < len(row) for row in rows[-3:])
+    return (counts and short) or any(map(_names_columns, ahead))
 
 
 def _names_columns(line: str) -> bool:
@@ -108,10 +124,27 @@ def _count_known(row: list[str], name_of: Namer = headings.known) -> int:
     return sum(name_of(cell) is not None for cell in row[:200])
 
 
+def _width(row: str, delimiter: str | None) -> int:
+    return len(cells.split(row.rstrip(cells.FILLER.replace('"', "")), delimiter))
+
+
+def _paired(words: list[str]) -> list[str]:
+    """With each channel joined to the part beside it, as in `Ex Mag` or `Re Ex`."""
+    names: list[str] = []
+    for word in words:
+        both = headings.known(f"{names[-1]} {word}") if names and " " not in names[-1] else None
+        names.append(f"{names.pop()} {word}" if both else word)
+    return names
+
+
 def _find_heading(preamble: list[str], row: str, name_of: Namer) -> tuple[list[str], str | None]:
     """The line above the numbers that names most columns, in cells; and the numbers' delimiter."""
     delimiter = cells.delimiter_of(row, len(row.split()) if "\t" in row else None)
-    width = len(cells.split(row.rstrip(cells.FILLER.replace('"', "")), delimiter))
+    if delimiter is None and any(
+        line.count(",") == row.count(",") > 1 for line in filter(_names_columns, preamble)
+    ):
+        delimiter = ","  # and its blanks are within a cell, such as a date and a time
+    width = _width(row, delimiter)
     candidates = [
         (index, _heading_cells(line, mark))
         for index, line in reversed(list(enumerate(preamble))[-50:])
@@ -124,9 +157,9 @@ def _find_heading(preamble: list[str], row: str, name_of: Namer) -> tuple[list[s
         index, best = candidates[0]
         if len(best) != width:
             return [], delimiter
-    if delimiter is None and len(best) > width:  # names with blanks in them, set apart by wider gaps
+    if delimiter is None and len(best) > width:  # names with blanks in them
         wide = re.split(r"\s{2,}", preamble[index].lstrip("#%!/ "))
-        best = wide if len(wide) == width else best
+        best = next((names for names in (wide, _paired(best)) if len(names) == width), best)
     for line in preamble[index + 1 : index + 2]:  # a row of units
         units = [_UNIT.fullmatch(cell) for cell in _heading_cells(line, delimiter)]
         if all(units) and width >= len(units) > 1 and (len(units) == width or delimiter):

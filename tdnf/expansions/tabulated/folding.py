@@ -1,5 +1,6 @@
 """Bringing a polar table to θ from 0 to π and one turn of φ, with each direction once."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy import sparse
 
 from ...model import checks
 from ...model.errors import decibels
+from ...numerics import lagrange
 from ...numerics.arrays import ComplexArray, FloatArray, IntArray
 from .tabulation import POLES, Tabulation
 
@@ -17,6 +19,8 @@ FINE_RING = 72
 
 # A ring's degree is empty below this share of the peak.
 _EMPTY = 3e-3
+# A value that is moved along its cut is kept if its estimated error is below this share of the peak.
+_MOVED = 1e-3
 _TURN = 2 * np.pi
 
 
@@ -26,6 +30,7 @@ def folded(table: Tabulation) -> tuple[Tabulation, list[str]]:
     first, second = _evened(table.first), _evened(table.second)
     turned = np.zeros(len(first), bool)
     if polar:
+        first, values = _mirrored(first, second, values)
         first = np.pi - (np.pi - first + _gap(first)) % _TURN + _gap(first)
         turned = first < -_gap(first)
         first = abs(first)
@@ -81,6 +86,27 @@ def finer_ring(table: Tabulation) -> Tabulation:
     shares = np.where(2 * abs(degrees) == len(table.second), 0.5, 1) / len(table.second)
     spread = np.exp(1j * np.outer(phi, degrees)) * shares @ np.exp(-1j * np.outer(degrees, table.second))
     return replace(table, second=phi, values=spread @ table.values)
+
+
+def _mirrored(theta: FloatArray, phi: FloatArray, values: ComplexArray) -> tuple[FloatArray, ComplexArray]:
+    """Even cuts through the pole, moved onto lines that are alike on both sides of it if theirs are not."""
+    count, step = len(theta), np.ptp(theta) / max(len(theta) - 1, 1)
+    through = count >= lagrange.MOST and theta.min() < -_gap(theta) < _gap(theta) < theta.max()
+    if not through or np.ptp(np.diff(theta)) > 1e-9 or is_ring(_ring(phi)[0]):
+        return theta, values
+    if abs(math.remainder(2 * theta[0], step)) <= _gap(theta):
+        return theta, values
+    order, columns = np.argsort(theta), np.arange(len(phi), dtype=float)
+    lines = step * np.arange(math.ceil(theta.min() / step), math.floor(theta.max() / step) + 1)
+    cells = lagrange.runs(np.ones(count - 1, bool)), lagrange.runs(np.zeros(len(phi) - 1, bool))
+    places, moved = (np.repeat(lines, len(phi)), np.tile(columns, len(lines))), []
+    for own in values:
+        found, error = lagrange.interpolate(own[order], (theta[order], columns), cells, *places, 0.0)
+        found[error > _MOVED * np.nan_to_num(abs(own)).max()] = np.nan
+        moved.append(found.reshape(len(lines), *own.shape[1:]))
+    if np.isnan(moved).mean() > 0.1:  # too coarse to move, so only its own angles are known
+        return theta, values
+    return lines, np.array(moved)
 
 
 def _gap(line: FloatArray) -> float:

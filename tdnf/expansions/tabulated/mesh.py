@@ -73,6 +73,14 @@ class Mesh:
         counted = np.isfinite(error) & (np.linalg.norm(field, axis=1) > 3 * tolerance)
         return bool(2 * (error[counted] > tolerance).sum() <= counted.sum())
 
+    def at_horizon(self, unit: FloatArray) -> BoolArray:
+        """Which directions are within a step of a u-v grid's rim, where no polynomial follows cos θ."""
+        if self.table.chart != "sines":
+            return np.zeros(len(unit), bool)
+        return np.asarray(
+            np.hypot(*unit.T[:2]) > 1 - max(np.diff(line).max(initial=0) for line in self._lines)
+        )
+
     def on_line(self, axis: int, unit: FloatArray) -> BoolArray:
         line, place = self._lines[axis], self._coordinates(unit)[axis]
         return abs(line[np.searchsorted((line[1:] + line[:-1]) / 2, place)] - place) <= _NEAR

@@ -114,7 +114,7 @@ class ListedField(Radiator):
 
     @property
     def description(self) -> str:
-        return f"a table of {self._extent}, {sweeps.described(self.frequencies)}"
+        return f"a table of {self._extent}, {sweeps.described(self.frequencies, self.medium)}"
 
     @cached_property
     def minimum_sphere(self) -> tuple[FloatArray, float]:
@@ -189,7 +189,7 @@ class ListedField(Radiator):
         valid = np.empty(field.shape[:2], bool)
         for row, index in enumerate(sweeps.nearest(self.frequencies, freqs)):
             field[row], error = self._mesh.toward(index, frames)
-            valid[row] = error <= _VALID * self._peaks[index]
+            valid[row] = error <= _VALID * self._peaks[index] * ~self._mesh.at_horizon(frames[0])
             for axis in self._undersampled(index):
                 valid[row] &= self._mesh.on_line(axis, frames[0])
         return field, valid | (self._grounded & (frames[0, :, 2] < -1e-6))
