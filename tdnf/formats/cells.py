@@ -189,4 +189,5 @@ class ComplexParser(Parser):
         return np.array(rows, np.complex128).reshape(-1, len(self.used))
 
     def _number(self, cell: str) -> complex | None:
-        return (complex_numbers(cell) or [None])[0] if is_complex(cell) else number(cell)
+        values = complex_numbers(cell) if is_complex(cell) else None
+        return values[0] if values else number(cell)

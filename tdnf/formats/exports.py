@@ -49,6 +49,10 @@ def writer(antenna: Radiator | Scan, suffix: str, request: Request) -> Callable[
     sampled.check_size(form.row_bytes)
     if not form.sound and sampled.components == 1:
         raise TdnfError(f"{suffix} holds electromagnetic fields only; write sound as .csv or .vtu")
+    if sampled.components == 1 and request.length_unit is not None:
+        raise TdnfError(
+            "a length unit is for Meep's units, which have no sound; give the scan a medium in SI"
+        )
     if not form.row_bytes and (request.theta is not None or request.phi is not None):
         raise TdnfError(f"{suffix} holds spherical waves, so no angles apply")
     if form.row_bytes and form.even and not (is_even(sampled.theta) and is_even(sampled.phi)):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TextIO, cast
 
 import numpy as np
 
+from ..expansions.bounded import Bounded
 from ..expansions.tabulated.tabulation import Tabulation
 from ..model import checks, sweeps
 from ..model.combination import Combination
@@ -185,6 +186,8 @@ class Sampled:
 
 def _far_field_unit(antenna: Radiator, units: NaturalUnits) -> float:
     """A natural unit of the far field, in SI: that of a spectrum, or of a response to a unit source."""
+    if isinstance(antenna, Bounded):
+        return _far_field_unit(antenna.whole, units)
     if isinstance(antenna, Combination):
         sizes = [_far_field_unit(term, units) for _, term in antenna.terms]
         if not np.allclose(sizes, sizes[0], atol=0):

@@ -13,6 +13,7 @@ from .text import Text
 _SIGNS = re.compile(
     r'"?(Record Length|x-axis|X[,;\t]CH\d|LECROY|Model[,;\t]|Second[,;\t]Volt|Time[,;\t]Ampl)', re.I
 )
+_SECONDS = "[fpnuµμm]?s(?:ec)?"
 _LONGEST_HEADER = 20_000
 _TIMELESS = "it has no column of time; give the samples' times, as in --grid time=0:99.9ns:0.1ns"
 
@@ -38,10 +39,7 @@ def read(text: Text, timed: bool = True) -> tuple[FloatArray | None, dict[str, F
     data = text.columns(cells.Parser(cells.delimiter_of(line), width))
     # Of the last two rows of the header, one may name the channels and one give their units.
     rows = [row for row in header[-2:] if len(row) >= width]
-    names = next((row for row in rows if re.match(r"x|time|t\b|second", row[0], re.I)), [""] * width)
-    units = [headings.split(name)[1] for name in names]
-    if len(rows) == 2 and rows[0] is names:
-        units = [unit.strip("()[]") for unit in rows[1]]
+    names, units = _names_and_units(rows, width)
     if "increment" in map(str.lower, names) and len(rows) == 2:
         start, step = (_setting(rows, label) for label in ("Start", "Increment"))
         time = start + step * data[0]
@@ -64,6 +62,17 @@ def read(text: Text, timed: bool = True) -> tuple[FloatArray | None, dict[str, F
         (headings.split(names[i])[0] if distinct else str(i)): data[i] * quantities.scale(units[i], "field")
         for i in range(1, width)
     }
+
+
+def _names_and_units(rows: list[list[str]], width: int) -> tuple[list[str], list[str]]:
+    """Where the first column's name is not English, its unit of time shows which row is which."""
+    named = (row for row in rows if re.match(rf"x|time|t\b|second|.+[\[(]{_SECONDS}[\])]$", row[0], re.I))
+    names = next(named, [""] * width)
+    if not names[0] and rows and re.fullmatch(rf"[\[(]?{_SECONDS}[\])]?", rows[-1][0], re.I):
+        names = rows[0] if len(rows) == 2 else names
+    elif len(rows) < 2 or rows[0] is not names:
+        return names, [headings.split(name)[1] for name in names]
+    return names, [unit.strip("()[]") for unit in rows[-1]]
 
 
 def _beside_its_header(text: Text, first: list[str]) -> tuple[FloatArray, dict[str, FloatArray]]:

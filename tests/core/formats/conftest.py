@@ -143,6 +143,14 @@ def far_files(antenna):
         report += f"\nAzimuth(deg)  Elevation(deg)    Amp     Phase    {name}-pol Data starts on next line:\n"
         report += rows(phi, theta[:, None] - 90, *in_decibels(values.T))
     files["nsi.txt"] = report, {}
+    az, el = np.radians(np.meshgrid(theta - 90, phi))
+    radial = np.stack([np.sin(az), np.cos(az) * np.sin(el), np.cos(az) * np.cos(el)], axis=-1)
+    up = np.stack([0 * el, np.cos(el), -np.sin(el)], axis=-1)
+    report = report.partition("\nAzimuth(deg)")[0].replace("Az/El", "El/Az")
+    for name, values in zip("PX", antenna.along(radial, np.cross(up, radial), up), strict=True):
+        report += f"\nElevation(deg)  Azimuth(deg)    Amp     Phase    {name}-pol Data starts on next line:\n"
+        report += rows(phi[:, None], theta - 90, *in_decibels(values))
+    files["nsi-el-az.txt"] = report, {}
 
     with h5py.File(stream := io.BytesIO(), "w") as file:
         file.update({"Mesh/theta": np.radians(theta), "Mesh/phi": np.radians(phi), "Mesh/r": [2.0]})

@@ -1,4 +1,6 @@
 import warnings
+from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -6,6 +8,7 @@ import pytest
 
 import tdnf
 from tdnf.cli import main
+from tdnf.expansions.bounded import Bounded
 from validation import oracles, planar
 
 LENGTH = 0.299792458  # so that Meep's unit of frequency is a gigahertz
@@ -104,12 +107,35 @@ def test_a_record_off_centre_becomes_a_source_once_it_has_a_length_unit(
 
 
 @pytest.mark.filterwarnings("ignore:.*not vacuum")
-def test_a_response_per_unit_source_takes_the_source_s_unit(record, tmp_path):
+@pytest.mark.parametrize("grounded", [False, True])
+def test_a_response_per_unit_source_takes_the_source_s_unit(record, tmp_path, grounded):
+    record = Bounded(record, np.array([[0.0, 0, 1, 0]])) if grounded else record
     tdnf.save(
         record.per_unit_excitation(), tmp_path / "a.csv", freq=0.8e9, theta=1, phi=2, length_unit=LENGTH
     )
     exact = record.with_length_unit(LENGTH).per_unit_excitation().pattern(0.8e9, 1, 2).field
     assert pairs(numbers(tmp_path / "a.csv", 7)[:, 3:]) == pytest.approx(exact[0, 0])
+
+
+@pytest.mark.filterwarnings("ignore::tdnf.AccuracyWarning")
+def test_a_feed_gives_cst_its_accepted_and_stimulated_powers(scene, record, tmp_path):
+    source = record.excitations[0]
+    cells = source.values[:, None] * 0.75  # 150 Ω behind 50 Ω
+    feed = tdnf.Feed(resistance=50, source=source, cells=cells, drive=source, fmax=scene.fmax)
+    tdnf.save(replace(record, feed=feed), tmp_path / "a.ffs", freq=0.8e9, length_unit=LENGTH)
+    available = abs(scene.burst.spectrum(0.8) * 376.730313412e-9) ** 2 / (8 * 50)
+    assert numbers(tmp_path / "a.ffs", 1)[3:5, 0] / available == pytest.approx([0.75, 1], rel=1e-5)
+
+
+def test_a_two_dimensional_result_goes_to_a_table(tmp_path):
+    result = tdnf.load(Path(__file__).with_name("version-1-over-ground.h5")).whole.record
+    with pytest.warns(tdnf.AccuracyWarning, match="two-dimensional"):
+        tdnf.save(result, tmp_path / "a.csv", length_unit=0.01)
+    rows = numbers(tmp_path / "a.csv", 7)
+    exact = result.with_length_unit(0.01).pattern(rows[0, 0], np.pi / 2, np.radians(rows[:, 2])).field[0, 0]
+    assert (rows[:, 1] == 90).all() and abs(pairs(rows[:, 3:]) - exact).max() < 1e-9 * abs(exact).max()
+    with pytest.raises(tdnf.TdnfError, match="is for three"):
+        tdnf.save(result, tmp_path / "a.cut", length_unit=0.01)
 
 
 def test_a_surface_for_paraview(antenna, result, tmp_path):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import tdnf
+from tdnf.cli import main
 from validation import oracles
 
 RANDOM = np.random.default_rng(0)
@@ -32,6 +33,7 @@ def test_every_format_gives_the_closed_form_between_its_angles(far_file, antenna
     [
         (np.arange(0, 91, 5), np.arange(-180, 180, 10), lambda t, p: t <= 90),
         (np.arange(-60, 61, 5), np.arange(0, 181, 10), lambda t, p: t <= 60),
+        (np.arange(-61, 64, 4), np.arange(0, 180, 10), lambda t, p: t <= 60),
         (
             np.arange(20, 121, 5),
             np.arange(-50, 51, 5),
@@ -41,13 +43,46 @@ def test_every_format_gives_the_closed_form_between_its_angles(far_file, antenna
         (np.r_[0:30:2, 30:181:4], np.arange(0, 360, 20), lambda t, p: t >= 0),
         (np.arange(-180, 180, 5), [0, 90], lambda t, p: (p % 90 == 0) | (t % 180 == 0)),
     ],
-    ids=["hemisphere", "through the pole", "sector", "no poles", "uneven", "two cuts"],
+    ids=["hemisphere", "through the pole", "past the pole", "sector", "no poles", "uneven", "two cuts"],
 )
 def test_a_part_answers_for_what_it_covers_and_is_zero_elsewhere(antenna, written, theta, phi, inside):
     result = tdnf.load(written("part.csv", antenna.csv(theta, phi)))
     worst, valid = error(result, antenna, abs(THETA))
     assert worst < 1e-5 and (valid == inside(*np.meshgrid(abs(THETA), PHI, indexing="ij"))).all()
     assert not result.pattern(1e9, np.radians(abs(THETA)), np.radians(PHI)).field[0][~valid].any()
+
+
+def test_a_u_v_grid_is_not_trusted_at_the_horizon(antenna, written, samples):
+    u, v = np.meshgrid(*[np.linspace(-1, 1, 41)] * 2)
+    theta, phi = np.degrees([np.arcsin(np.hypot(u, v).clip(max=1)), np.arctan2(v, u)])
+    field = np.array([antenna.far(t, p)[0, 0] for t, p in zip(theta.flat, phi.flat, strict=True)])
+    header = samples["feko.ffe"][0].partition("(Total)")[0] + '(Total)"\n'
+    for old, new in (('"Theta" "Phi"', '"U" "V"'), (": 13", ": 41"), (": 25", ": 41")):
+        header = header.replace(old, new)
+    result = tdnf.load(written("a.ffe", header + antenna.rows(u.ravel(), v.ravel(), *field.T, 0, 0, 0)))
+    worst, valid = error(result, antenna, np.arange(91), np.arange(0, 360, 5))
+    assert worst < 3e-3 and valid[:60].all() and valid[90, 0]
+
+
+def test_what_vendors_also_write(antenna, written, samples):
+    realised = samples["feko.ffe"][0].replace("Gain", "Realised Gain")
+    assert error(tdnf.load(written("a.ffe", realised)), antenna)[0] < 2e-8
+    lines = samples["through.cut"][0].replace(" 1 1 2", " 1 1 3").splitlines()
+    third = "".join(line + " 0 0" * ("e+" in line or "e-" in line) + "\n" for line in lines)
+    assert error(tdnf.load(written("a.cut", third), freq=1e9), antenna)[0] < 2e-8
+
+
+def test_cst_s_slant_components_and_its_field_at_a_distance(antenna, written, tmp_path):
+    et, ep = antenna.far().T
+    turn = np.radians(antenna.phi)[:, None]
+    pair = (et * np.cos(turn) - ep * np.sin(turn)) / 3, (et * np.sin(turn) + ep * np.cos(turn)) / 3
+    names = "".join(f"Abs({name})[V/m   ]  Phase({name})[deg.]  " for name in ("Cross", "Copol"))
+    parts = [part for values in pair for part in (abs(values), np.angle(values, deg=True))]
+    body = antenna.rows(antenna.theta, antenna.phi[:, None], np.hypot(*parts[::2]), *parts, 100)
+    path = written("a.txt", f"Theta [deg.]  Phi   [deg.]  Abs(E   )[V/m   ]  {names}Ax.Ratio[  ]\n{body}")
+    assert main(["export", str(path), str(tmp_path / "a.h5"), "--freq", "1GHz", "--distance", "3m"]) == 0
+    with pytest.warns(tdnf.AccuracyWarning, match="Copol is taken to lie along y"):
+        assert error(tdnf.load(tmp_path / "a.h5"), antenna)[0] < 2e-8
 
 
 def test_power_needs_the_sphere_or_a_half_of_it(antenna, written):

@@ -283,7 +283,6 @@ def test_the_reflector_on_a_sphere(shared_data):
     figures = tdnf.metrics(tdnf.transform(fine), 8e9)
     assert figures.directivity_dbi == pytest.approx(27.75, abs=0.03)
     assert np.degrees(figures.beamwidth_narrowest) < 5.75 and np.degrees(figures.beamwidth_widest) > 5.65
-    assert tdnf.metrics(tdnf.transform(fine.conjugated()), 8e9).directivity_dbi == pytest.approx(
-        23.2, abs=0.15
-    )
+    on_axis = tdnf.transform(fine.conjugated()).directivity(8e9, 0, 0)  # this beam peaks 0.8° off the axis
+    assert 10 * np.log10(on_axis) == pytest.approx(23.2, abs=0.02)
     assert "sampl" in " ".join(tdnf.transform(coarse).notes)

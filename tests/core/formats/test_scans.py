@@ -93,7 +93,7 @@ def test_order_rounding_repeats_and_holes(antenna, written):
     assert np.array_equal(scan.channels["ey"][order], clean.channels["ey"]) and not scan.notes
     assert len(tdnf.read_scan(written("a.csv", text(antenna, np.r_[rows, rows[[7, 61]]]))).positions) == 55
     holed = tdnf.read_scan(written("a.csv", text(antenna, np.delete(rows, 70, axis=0))), freq=1.5e9)
-    assert len(holed.positions) == 53 and "lacks the frequency 1.5e+09" in holed.notes[0]
+    assert len(holed.positions) == 53 and "lacks the frequency 1.5 GHz" in holed.notes[0]
     assert_right(holed, antenna)
 
 
@@ -175,6 +175,21 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(antenna, written, ch
         tdnf.read_scan(written("a.csv", text(antenna, change(plane_table(antenna)))), **options)
 
 
+def test_a_last_line_that_skips_a_position_is_not_cut_short(antenna, written):
+    rows = np.delete(plane_table(antenna)[:54], [-3, -1], axis=0)
+    scan = tdnf.read_scan(written("a.csv", text(antenna, rows)))
+    assert len(scan.positions) == 52
+    assert scan.channels["ey"][:, 0] == pytest.approx(antenna.near(scan.positions)[:, 1])
+
+
+def test_two_polarisations_under_one_name_are_not_averaged(antenna, written):
+    points, e = antenna.plane
+    x, y = (written(f"{i}.txt", antenna.rows(*points.T, e[..., i].T)) for i in (0, 1))
+    with pytest.raises(tdnf.TdnfError, match="--columns once for each file"):
+        tdnf.read_scan([x, y], columns="x,y,z,ex_re,ex_im", freq=1e9)
+    assert len(tdnf.read_scan([x, x], columns="x,y,z,ex_re,ex_im", freq=1e9).positions) == 108
+
+
 SWEEPS = {
     "named": (lambda i, j, x, y: f"horn_x{x:g}mm_y{y:g}mm_ey.s2p", {}),
     "spelled": (
@@ -246,6 +261,15 @@ def test_a_folder_of_oscilloscope_traces(antenna, written, make):
     path.write_text(path.read_text().rpartition("\n")[0].rpartition("\n")[0] + "\n")
     with pytest.raises(tdnf.TdnfError, match=r"scan: x2_y1\.csv: it has 1[89]"):
         tdnf.read_scan(path.parent, columns="-,ex", step=0.01, distance=0.1, **options)
+
+
+@pytest.mark.parametrize("heading", ["Zeit;Kanal A\n(ns);(mV)\n", "Temps [ns];Voie 1 [mV]", "ns;mV"])
+def test_an_oscilloscope_s_units_count_in_any_language(written, heading):
+    for i, j in np.ndindex(2, 2):
+        path = written(f"scan/x{i}_y{j}.csv", f"{heading}\n0,5;1\n1,0;-2\n1,5;4\n")
+    scan = tdnf.read_scan(path.parent, columns="ex", step=0.01, distance=0.1)
+    assert scan.time * 1e9 == pytest.approx([0.5, 1, 1.5])
+    assert scan.channels["ex"][3] == pytest.approx([1e-3, -2e-3, 4e-3])
 
 
 @pytest.mark.parametrize("rest", ["", ",fine"])

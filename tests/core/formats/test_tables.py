@@ -47,6 +47,9 @@ SAVED_AS = {
     "capitals and round brackets": f"X (MM),Y (MM),Z (MM),Time (us),E_x (mV/m)\n{BODY}",
     "in another order": HEADING + "\n" + "\n".join(np.random.default_rng(0).permutation(ROWS)),
     "with remarks": f"{HEADING},remarks\n" + BODY.replace("\n", ",good\n"),
+    "with dates and times": f"stamp,{HEADING}\n" + "".join(f"2024-05-02 10:00:07,{row}\n" for row in ROWS),
+    "two files end to end": CLEAN.replace(ROWS[12], f"{HEADING}\n{ROWS[12]}"),
+    "units in words": f"x in mm,y (millimetres),z [Millimeters],time in microseconds,ex [mV/m]\n{BODY}",
     "Fortran exponents": CLEAN.replace(",50,", ",5.0D+01,"),
 }
 
@@ -58,6 +61,9 @@ def test_however_it_was_saved_it_reads_the_same(tmp_path, name):
 
 def test_options_supply_what_a_table_leaves_out(tmp_path):
     assert_right(read(tmp_path, BODY, columns="x,y,-,time [us],ex [mV/m]", length_unit="mm", distance=0.05))
+    titled = f"Horn\nPoints 4 2\n24 3\n{BODY}"
+    assert_right(read(tmp_path, titled, columns="x,y,z,time [us],ex [mV/m]", length_unit="mm"))
+    assert_right(read(tmp_path, CLEAN.replace(",50,", ",0,"), distance=0.05))
     sound = read(tmp_path, CLEAN.replace("ex [mV/m]", "p [Pa/s]"), speed=343)
     assert sound.derivative and (sound.medium.speed, round(sound.medium.impedance)) == (343, 413)
 
@@ -90,6 +96,24 @@ def test_options_supply_what_a_table_leaves_out(tmp_path):
 def test_what_is_broken_or_ambiguous_is_named(tmp_path, content, options, cause):
     with pytest.raises(tdnf.TdnfError, match=rf"scan\.csv: .*{cause}"):
         read(tmp_path, content, **options)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("x (mm) y (mm) Ex Mag (dB) Ex Phase (deg)", "{} {} 20 -90"),
+        ("x_mm y_mm Re Ex Im Ex", "{} {} 0 -10"),
+        ("x_mm;y_mm;Ex (mag, dB);Ex (phase, deg)", "{};{};20;-90"),
+        ("x_mm,y_mm,Ex Level in dB,Ex Phase in degrees", "{},{},20,-90"),
+        ("x_mm,y_mm,ex", "{},{},(0-10j)"),
+        ("x_mm\ty_mm\tEx [mV/m]", "{}\t{}\t0.0 - 1e4i"),
+    ],
+)
+def test_the_ways_of_writing_a_complex_channel(tmp_path, heading, cells):
+    content = "\n".join([heading, *(cells.format(x, y) for x in (0, 5) for y in (0, 7))])
+    scan = read(tmp_path, content, freq=1e10, distance=0.1)
+    assert scan.positions[-1] == pytest.approx([0.005, 0.007, 0.1])
+    assert scan.channels["ex"] == pytest.approx(np.full((4, 1), -10j))
 
 
 @settings(max_examples=300)
