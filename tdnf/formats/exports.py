@@ -42,11 +42,17 @@ def writer(antenna: Radiator | Scan, suffix: str, request: Request) -> Callable[
         raise TdnfError(f"a scan is saved as .h5; {suffix} is for a far field, so transform the scan first")
     if suffix == touchstone.SUFFIX:
         return touchstone.writer(antenna, request)
+    if antenna.dimensions == 2 and suffix != ".csv":
+        raise TdnfError(f"the result is two-dimensional, and {suffix} is for three; write .csv or .h5")
     form = _FORMATS[suffix]
     sampled = Sampled(antenna, request, suffix[1:] * form.whole, form.surface)
     sampled.check_size(form.row_bytes)
     if not form.sound and sampled.components == 1:
         raise TdnfError(f"{suffix} holds electromagnetic fields only; write sound as .csv or .vtu")
+    if sampled.components == 1 and request.length_unit is not None:
+        raise TdnfError(
+            "a length unit is for Meep's units, which have no sound; give the scan a medium in SI"
+        )
     if not form.row_bytes and (request.theta is not None or request.phi is not None):
         raise TdnfError(f"{suffix} holds spherical waves, so no angles apply")
     if form.row_bytes and form.even and not (is_even(sampled.theta) and is_even(sampled.phi)):
