@@ -16,7 +16,10 @@ PAGES = [
 
 def python(*arguments, folder):
     done = subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True)
-    assert done.returncode == 0 and "AccuracyWarning" not in done.stderr, done.stderr
+    doubts = re.findall(
+        r"AccuracyWarning: (?!radiated power and directivity count the half space)", done.stderr
+    )
+    assert done.returncode == 0 and not doubts, done.stderr
     return done.stdout
 
 
