@@ -10,7 +10,7 @@ from ..numerics import fourier
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
 from . import checks
 from .errors import TdnfError, warn
-from .medium import VACUUM_IMPEDANCE
+from .medium import VACUUM_IMPEDANCE, Medium
 from .units import NaturalUnits
 from .waveform import Waveform
 
@@ -44,7 +44,11 @@ class Feed:
     notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        return f"<Feed: {'; '.join((f'{self.resistance:g} Ω, fmax {self.fmax:.4g}', *self.notes))}>"
+        return f"<Feed: {'; '.join((f'{self.resistance:g} Ω, {self._top}', *self.notes))}>"
+
+    @property
+    def _top(self) -> str:
+        return f"fmax {Medium(si=self.si).shown(self.fmax, 'Hz')}"
 
     @cached_property
     def voltage(self) -> Waveform:
@@ -148,7 +152,9 @@ class Feed:
         wave = 2 * self.voltage.values - self.source.values
         count = max(int(_TAIL * len(wave)), 1)
         earlier, tail = (float(np.linalg.norm(wave[-n * count :][:count])) for n in (2, 1))
-        decay = min(tail / earlier, _SLOWEST) if earlier else _SLOWEST
+        # While the source lasts, its own reflection dies away quickly and hides any slower ringing.
+        hidden = np.linalg.norm(self.source.values[-2 * count :]) > 0.1 * earlier
+        decay = _SLOWEST if hidden or not earlier else min(tail / earlier, _SLOWEST)
         turn = np.linspace(0, np.pi, count)
         windows = np.transpose([np.sin(turn / 2) ** 2, np.sin(turn) ** 2 * decay / (1 - decay)])
         spectra = fourier.spectrum(wave[-count:, None] * windows, 0, self.source.step, freqs)

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 import pytest
 import skrf
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import tdnf
@@ -34,7 +34,7 @@ def feed_of(scene, count=1500, **options):
 @pytest.fixture(scope="module")
 def antenna(scene, record):
     feed = feed_of(scene)
-    return replace(record, feed=feed, excitations=(feed.source,))
+    return replace(record, series=record.series / 50, feed=feed, excitations=(feed.source,))
 
 
 def test_impedance_and_powers(antenna):
@@ -64,6 +64,11 @@ def test_gain_does_not_depend_on_drive_units_centre_or_saving(antenna, tmp_path)
         assert again.realised_gain(FREQS * hertz, 1, 2) == pytest.approx(realised, rel=1e-4)
 
 
+def test_an_impossible_efficiency_is_warned_of(antenna, record):
+    with pytest.warns(tdnf.AccuracyWarning, match="efficiency reaches"):
+        replace(antenna, series=record.series).gain(FREQS, 1, 2)
+
+
 def test_sums_and_multiples_have_no_feed(antenna, record):
     for other in (record, 2 * antenna, 1j * antenna, antenna + antenna, antenna - record):
         assert other.feed is None
@@ -72,6 +77,7 @@ def test_sums_and_multiples_have_no_feed(antenna, record):
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)
+@example(q=2.0, resistance=2.0, count=353)  # it ends with the pulse, before the ringing shows
 @given(q=st.floats(0, 2.7), resistance=st.floats(0.7, 2.7), count=st.integers(300, 6000))
 def test_s11_is_right_wherever_a_short_record_says_so(scene, q, resistance, count):
     options, freqs = {"q": 10**q, "resistance": 10**resistance}, np.append(np.linspace(0.1, 1.9, 60), 0.8)
