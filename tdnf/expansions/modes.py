@@ -13,6 +13,10 @@ from ..numerics.arrays import FloatArray
 CROWDED, SPOILT = 3e-4, 2e-3
 #: A direction is valid while its estimated error is below this share of the pattern's peak.
 TOLERATED = 1e-2
+#: Noise, as a share of the pattern's peak, is warned of above the first, and is not valid above the second.
+NOISY, DROWNED = 2e-2, 5e-2
+#: The largest value of noise in any direction, against its r.m.s.
+CREST = 2.5
 
 # The share of a field that is left out in judging an antenna's size.
 _TAIL = 1e-2

@@ -43,20 +43,20 @@ class ProbeWaves(NamedTuple):
             t = np.einsum("dc,cdi->di", t, harmonics.frames(theta, phi)[1:]) @ axes
         return _projected(t, order)
 
-    def doubts(self, freq: float, room: float) -> list[str]:
-        """`room` is k times the distance from the probe to the antenna's minimum cylinder or sphere."""
+    def doubts(self, freq: str, room: float) -> list[str]:
+        """`freq` is as shown, and `room` is k times the probe's distance from the minimum cylinder or sphere."""
         power = spin.power_by_order(self.coefficients)[:, 0]
         order = int((np.cumsum(power[::-1]) > 1e-4 * power.sum()).sum()) - 1
         # A pattern is one on boresight, so a far greater mean is that of currents that all but cancel.
         if power.sum() > _WILD * 4 * np.pi or (order > 4 and modes.size_of(order) > 0.9 * room):
             return [
-                f"at {freq:.6g} the probe is too large for its distance from the antenna, or its pattern's phase is "
+                f"at {freq} the probe is too large for its distance from the antenna, or its pattern's phase is "
                 "measured from a distant point"
             ]
         if self.misfit < _POOR:
             return []
         return [
-            f"at {freq:.6g} the probe's pattern is matched only to {decibels(self.misfit)} by anything that fits "
+            f"at {freq} the probe's pattern is matched only to {decibels(self.misfit)} by anything that fits "
             "between it and the antenna; it may be noisy, or its phase may be measured from a distant point"
         ]
 
@@ -69,6 +69,13 @@ def ideal(components: int) -> ProbeWaves:
 
 def expand(probe: Probe, freq: float, medium: Medium, distance: float) -> ProbeWaves:
     """For a probe that is not ideal, at `distance` from the middle of a scan."""
+    low, high = probe.band(medium)
+    if not low <= freq <= high:
+        side, edge = ("below", low) if freq < low else ("above", high)
+        raise TdnfError(
+            f"the probe has no response {side} {medium.shown(edge, 'Hz')}, so the scan tells nothing of "
+            f"{medium.shown(freq, 'Hz', 6)}"
+        )
     k = 2 * np.pi * freq / medium.speed
     reach = _REACH * k * distance
     whole = (
@@ -80,7 +87,9 @@ def expand(probe: Probe, freq: float, medium: Medium, distance: float) -> ProbeW
     t, known = probe.response(freq, medium, unit)
     known = known & (unit[:, 2] > _FRONT)
     if known.sum() < 16:
-        raise TdnfError(f"at {freq:.6g} the probe's pattern is known in too few directions")
+        raise TdnfError(
+            f"at {medium.shown(freq, 'Hz', 6)} the probe's pattern is known in too few directions"
+        )
     if probe.antenna is None:
         sizes = [next((size for size in _SIZES if size >= k * probe.radius), _SIZES[-1])]
     else:

@@ -18,6 +18,8 @@ CONVERGED = 5e-3
 
 # From this order on, one frequency's patterns are quicker from its double Fourier series, which is kept.
 _LARGE = 48
+# The greatest k times the distance by which the centre of an expansion is moved.
+_FARTHEST = 400 * np.pi
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +61,30 @@ class SphericalWaves(Radiator):
     def _noise_floor(self, freqs: FloatArray) -> FloatArray:
         """The size of coefficient above which an order is surely signal, (F,)."""
 
-    def multipole_spectra(self, freqs: ArrayLike) -> MultipoleSpectra:
-        """The amplitudes in F = −(1/k) Σ jⁿ (A_nm n_nm − Z B_nm m_nm), about the minimum sphere's centre.
+    def multipole_spectra(
+        self, freqs: ArrayLike, *, center: ArrayLike | None = None, order: int | None = None
+    ) -> MultipoleSpectra:
+        """The amplitudes in F = −(1/k) Σ jⁿ (A_nm n_nm − Z B_nm m_nm), about `center` and up to `order`.
 
-        The harmonics are orthonormal: divide by √(n(n+1)) for Adam and Klinkenbusch's amplitudes.
+        By default they are about the minimum sphere's centre, and all that there are. Two results can be compared
+        mode by mode if both are given the same. The harmonics are orthonormal: divide by √(n(n+1)) for Adam and
+        Klinkenbusch's amplitudes.
         """
         freqs = self._frequencies(freqs)
+        if order is not None and (not isinstance(order, int | np.integer) or order < 1):
+            raise TdnfError(f"order must be a whole number, 1 or more, not {order!r:.40}")
         self._warn_unless_valid(freqs)
-        n, m = harmonics.mode_numbers(self.order)
-        scale = np.outer(2 * np.pi * freqs / self.medium.speed, np.array([1, -1j, -1, 1j])[n % 4])
-        electric, magnetic = harmonics.to_complex_basis(self._coefficients(freqs)).swapaxes(0, 1)
+        coefficients, wavenumbers = self._coefficients(freqs), 2 * np.pi * freqs / self.medium.speed
+        if center is not None and (shift := self.minimum_sphere[0] - checks.vector(center, "center")).any():
+            coefficients = _moved(coefficients, wavenumbers, shift)
+        if order is not None:
+            count = harmonics.mode_count(int(order))
+            checks.fits((len(freqs), 2, count), 64, "the multipoles")
+            coefficients = coefficients[..., :count]
+            coefficients = np.pad(coefficients, ((0, 0), (0, 0), (0, count - coefficients.shape[-1])))
+        n, m = harmonics.mode_numbers(harmonics.order_of(coefficients.shape[-1]))
+        scale = np.outer(wavenumbers, np.array([1, -1j, -1, 1j])[n % 4])
+        electric, magnetic = harmonics.to_complex_basis(coefficients).swapaxes(0, 1)
         return MultipoleSpectra(freqs, n, m, -scale * electric, scale * magnetic / self.medium.impedance)
 
     def power_by_order(self, freqs: ArrayLike) -> PowerByOrder:
@@ -153,6 +169,26 @@ class SphericalWaves(Radiator):
             )
         h /= self.medium.impedance
         return e, h, converged
+
+
+def _moved(coefficients: ComplexArray, wavenumbers: FloatArray, shift: FloatArray) -> ComplexArray:
+    """The coefficients (F, 2, L) about a point from which their centre lies at `shift`."""
+    size = float(wavenumbers.max() * np.linalg.norm(shift))
+    if size > _FARTHEST:
+        raise TdnfError(
+            f"center is {size / (2 * np.pi):.3g} wavelengths from the antenna, beyond the limit of "
+            f"{_FARTHEST / (2 * np.pi):.0f}; check its units"
+        )
+    order = harmonics.order_of(coefficients.shape[-1]) + harmonics.order_needed(size, 1e-10) + 1
+    checks.fits((len(wavenumbers), 2, harmonics.mode_count(order)), 64, "the multipoles")
+    theta, phi = np.linspace(0, np.pi, order + 2), np.arange(2 * order + 2) * np.pi / (order + 1)
+    path = harmonics.unit_vectors(theta, phi) @ shift
+    parts = []
+    for part in batches(len(wavenumbers), 16 * path.size):
+        field = harmonics.synthesize(coefficients[part], theta, phi)
+        field *= np.exp(1j * np.multiply.outer(wavenumbers[part], path))[..., None]
+        parts.append(sphere_grids.project_grid(field))
+    return np.concatenate(parts)
 
 
 def highest_orders(amplitudes: FloatArray, floor: FloatArray) -> IntArray:

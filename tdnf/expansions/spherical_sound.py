@@ -68,7 +68,7 @@ class _Sweep(_SoundWaves):
     @property
     def description(self) -> str:
         order = math.isqrt(self.coefficients.shape[-1]) - 1
-        return f"sound as multipoles to order {order}, {sweeps.described(self.frequencies)}"
+        return f"sound as multipoles to order {order}, {sweeps.described(self.frequencies, self.medium)}"
 
     def _coefficients(self, freqs: FloatArray) -> ComplexArray:
         return self.coefficients[sweeps.nearest(self.frequencies, freqs)]
@@ -90,7 +90,8 @@ class _Record(_SoundWaves):
 
     @property
     def description(self) -> str:
-        return f"sound as multipoles to order {math.isqrt(self.series.shape[-1]) - 1}, fmax {self.fmax:.4g}"
+        order = math.isqrt(self.series.shape[-1]) - 1
+        return f"sound as multipoles to order {order}, fmax {self.medium.shown(self.fmax, 'Hz')}"
 
     @property
     def band(self) -> tuple[float, float]:

@@ -36,7 +36,7 @@ class MultipoleSweep(SphericalWaves):
 
     @property
     def description(self) -> str:
-        return f"multipoles to order {self.order}, {sweeps.described(self.frequencies)}"
+        return f"multipoles to order {self.order}, {sweeps.described(self.frequencies, self.medium)}"
 
     @property
     def minimum_sphere(self) -> tuple[FloatArray, float]:

@@ -19,6 +19,9 @@ from ..numerics.arrays import ComplexArray, FloatArray, batches
 from .rounded import surface
 from .rounded.setting import CONJUGATE, Setting
 
+# The share of a period by which a single circle may hear a part of the antenna late: that of a range of 2D²/λ.
+_LATE = 1 / 16
+
 
 def recognises(scan: Scan) -> bool:
     return surface.lies_on(scan, spherical=False)
@@ -76,7 +79,7 @@ def transform(
         holds=holds,
         until=pulses.until if pulses else math.inf,
     )
-    antenna.notes = (*notes, *_doubts(setting, antenna, field[:, setting.typical]))
+    antenna.notes = (*notes, *_doubts(setting, antenna, field[:, setting.typical], crowding))
     return antenna
 
 
@@ -125,30 +128,53 @@ def _heights(aperture: Aperture | None, z: FloatArray, field: ComplexArray) -> F
     return heights
 
 
-def _doubts(setting: Setting, antenna: CylindricalWaves, field: ComplexArray) -> list[str]:
+def _doubts(
+    setting: Setting, antenna: CylindricalWaves, field: ComplexArray, crowding: FloatArray
+) -> list[str]:
+    """Those that spoil the result also mark the `antenna`."""
     grid, freq, medium = setting.surface, float(setting.freqs[setting.typical]), setting.scan.medium
     notes = antenna.probe_doubts(freq)
     if len(grid.lines) == 1:
-        error = (antenna.radius / 2 + medium.speed / (2 * np.pi * freq)) / grid.radius
-        return [
-            *notes,
-            *setting.delay_doubts(),
-            "a single circle gives the cut at θ = 90° only, and takes the antenna to lie in its plane; where the "
-            f"antenna is deep along the line of sight, it may be off by {error:.0%}",
-        ]
+        return [*notes, *setting.delay_doubts(), *_circle_doubts(setting, antenna, freq)]
     top = float(setting.freqs[setting.strong].max())
     clear = validity.unaliased(antenna, top)
     if antenna.step > 0.505 * medium.speed / top or clear < 0.5:
         limit = modes.described(np.arccos(np.clip([clear, -clear], -1, 1)))
         notes.append(
-            f"the scan is undersampled in z: at {top:.6g} its step is {antenna.step * top / medium.speed:.2g} "
-            f"wavelengths, which leaves {limit} free of aliases"
+            f"the scan is undersampled in z: at {setting.shown(top)} its step is "
+            f"{antenna.step * top / medium.speed:.2g} wavelengths, which leaves {limit} free of aliases"
         )
     if not setting.pulses and _converges(Rows(field, 0, antenna.step), freq / medium.speed):
+        antenna.holds = antenna.holds & False
         return [*notes, f"at both ends of the cylinder the waves run toward the middle: {CONJUGATE}"]
     notes += setting.delay_doubts()
-    if not notes and antenna._valid(np.array([freq]))[0] and not np.diff(antenna._span(freq))[0] > 0:
-        notes.append(f"at {freq:.6g} no direction is valid: the cylinder is too short, or its data too noisy")
+    if notes or not antenna._valid(np.array([freq]))[0]:
+        return notes
+    noisiest = freq if setting.pulses else float(setting.freqs[crowding.argmax()])
+    if not np.diff(antenna._span(freq))[0] > 0:
+        notes.append(
+            f"at {setting.shown(freq)} no direction is valid: the cylinder is too short, or its data too noisy"
+        )
+    if (share := validity.noise_within(antenna, noisiest)) > modes.NOISY:
+        notes.append(setting.noise_doubt(noisiest, share))
+    return notes
+
+
+def _circle_doubts(setting: Setting, antenna: CylindricalWaves, freq: float) -> list[str]:
+    """A part of the antenna that lies off the circle's plane by d is late by d²/2ρ, as on a short range."""
+    radius, speed = setting.surface.radius, setting.scan.medium.speed
+    error = (antenna.radius / 2 + speed / (2 * np.pi * freq)) / radius
+    notes = [
+        "a single circle gives the cut at θ = 90° only, and takes the antenna to lie in its plane; where the "
+        f"antenna is deep along the line of sight, it may be off by {error:.0%}"
+    ]
+    late = (np.hypot(radius, abs(antenna.heights - antenna.z[0]).max()) - radius) / speed
+    if (spoilt := antenna.surveyed * late > _LATE).any():
+        antenna.holds = antenna.holds & ~spoilt
+        notes.append(
+            f"from {setting.shown(antenna.surveyed[spoilt][0])} the aperture reaches too far from the circle's plane, "
+            "so the cut is not valid; scan a cylinder, or a larger circle"
+        )
     return notes
 
 

@@ -19,6 +19,7 @@ from ...numerics import fourier, harmonics, spin
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
 from .. import modes, probe_waves
 from . import near, timing, validity
+from .noise import Noise
 from .rows import Rows, Source
 from .waves import Waves, frame_axes
 
@@ -62,7 +63,11 @@ class CylindricalWaves(Radiator):
 
     @property
     def description(self) -> str:
-        band = f"fmax {self.band[1]:.4g}" if self.scan.pulsed else sweeps.described(self.scan.freqs)
+        band = (
+            f"fmax {self.medium.shown(self.band[1], 'Hz')}"
+            if self.scan.pulsed
+            else sweeps.described(self.scan.freqs, self.medium)
+        )
         if len(self.z) == 1:
             return f"an azimuth cut from a circle of {self.count} positions, {band}"
         span = modes.described(self.valid_span(self._strongest)[0])
@@ -112,7 +117,7 @@ class CylindricalWaves(Radiator):
 
     def probe_doubts(self, freq: float) -> list[str]:
         room = 2 * np.pi * freq / self.medium.speed * (self.scan_radius - self.radius)
-        return self._probe_at(freq).doubts(freq, room)
+        return self._probe_at(freq).doubts(self.medium.shown(freq, "Hz", 6), room)
 
     def _probe_at(self, freq: float) -> probe_waves.ProbeWaves:
         if self.probe.ideal:
@@ -133,11 +138,24 @@ class CylindricalWaves(Radiator):
 
     def waves_of(self, spectra: list[ComplexArray], freq: float, continued: bool = True) -> Waves:
         k = 2 * np.pi * freq / self.medium.speed
-        rows, change = self._rows(spectra, k), None
-        source = Source(k, self.scan_radius, float(self.heights.mean()))
-        if continued and len(self.z) > 1:
-            rows, change = (part.low_passed(self._pass_band(k)) for part in rows.continued(source))
-        return Waves(rows, change, source, self._seen(freq), source.radius / source.distance(self.z).max())
+        rows, source = self._rows(spectra, k), Source(k, self.scan_radius, float(self.heights.mean()))
+        common = source, self._seen(freq), source.radius / source.distance(self.z).max()
+        if not continued or len(self.z) == 1:
+            return Waves(rows, None, None, *common)
+
+        def whole(noise: Noise) -> Waves:
+            longer, change = (part.low_passed(self._pass_band(k)) for part in noise.rows.continued(source))
+            return Waves(longer, change, noise, *common)
+
+        waves = whole(noise := Noise.of(rows, source))
+        return waves if waves.noise_share <= modes.TOLERATED else whole(noise.filtered())
+
+    def noisy(self, freq: float) -> bool:
+        """Whether noise was filtered out, and evanescent waves with it; or is too strong, though it could not be."""
+        waves = self._waves(freq)
+        return waves.noise is not None and (
+            waves.noise.bands.min() < 1 or waves.noise_share > modes.TOLERATED
+        )
 
     def _waves(self, freq: float) -> Waves:
         if freq not in self._last:
@@ -266,7 +284,7 @@ class CylindricalWaves(Radiator):
         if not valid.all():
             warn(
                 f"{(~valid).sum()} of {valid.size} near fields are not valid, being too near the antenna or the "
-                "cylinder's ends; they are marked in .valid"
+                "cylinder's ends, or too noisy; they are marked in .valid"
             )
         return both[:, :, 0], both[:, :, 1] / self.medium.impedance, valid
 

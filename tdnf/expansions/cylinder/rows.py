@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from ...numerics import filters, prediction
-from ...numerics.arrays import Array, ComplexArray, FloatArray
+from ...numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
 from ...numerics.planar_sums import phased_sum
 
 # The field is carried on beyond each end for at least this many wavelengths, while it fades.
@@ -41,6 +42,12 @@ class Rows:
     @property
     def z(self) -> FloatArray:
         return self.start + self.step * np.arange(self.count)
+
+    @cached_property
+    def measured(self) -> BoolArray:
+        """Which channels were scanned. One that was not is all zeros."""
+        some = self.values.any(axis=(1, 2))
+        return some | ~some.any()
 
     def spectrum(self, h: Array) -> ComplexArray:
         """∫ v e^{jhz} dz / 2π, (H, C, 2N+1): Leach and Paris's (27) and (28) over 4π², at any h."""

@@ -52,11 +52,23 @@ def span(cylinder: "CylindricalWaves", waves: Waves, freq: float) -> FloatArray:
     if not allowed.any() or cylinder.probe_doubts(freq):
         return np.array([np.pi, 0.0])
     theta = _THETA[allowed]
-    size, error = waves.survey(np.append(theta, np.clip(waves.beam, theta[0], theta[-1])))
+    size, ends, noise = waves.survey(np.append(theta, np.clip(waves.beam, theta[0], theta[-1])))
     clear = allowed.copy()
-    clear[allowed] = error[:-1] <= modes.TOLERATED * size.max()
+    # Noise shows in the estimate for the ends too, which therefore counts only where it is the greater.
+    error = np.maximum(ends, noise)
+    limit = np.clip(1.5 * noise, modes.TOLERATED * size.max(), modes.DROWNED * size.max())
+    clear[allowed] = (error <= limit)[:-1]
     best = np.flatnonzero(allowed)[ndimage.maximum_filter1d(error[:-1], 9).argmin()]
     return np.array(modes.clear_span(_THETA, clear, int(best)))
+
+
+def noise_within(cylinder: "CylindricalWaves", freq: float) -> float:
+    """The worst noise in the valid directions, or else in the main beam, against the pattern's peak."""
+    waves, theta = cylinder._waves(freq), _THETA[cylinder._inside(freq, _THETA)]
+    if not len(theta) or not cylinder.noisy(freq):
+        return waves.noise_share
+    size, _, noise = waves.survey(theta)
+    return float(noise.max() / size.max())
 
 
 def near(
@@ -69,4 +81,8 @@ def near(
         (places[:, 2] >= cylinder.heights[0]) & (places[:, 2] <= cylinder.heights[1]) & reached.any(axis=1)
     )
     sampled = cylinder.step * freq <= 0.505 * cylinder.medium.speed
-    return sampled & (reached.all(axis=1) | beside) & (2 * error <= modes.TOLERATED * size)
+    return (
+        (sampled and not cylinder.noisy(freq))
+        & (reached.all(axis=1) | beside)
+        & (2 * error <= modes.TOLERATED * size)
+    )

@@ -12,6 +12,8 @@ from scipy import fft
 
 from ...numerics import cylinder_sums, spin
 from ...numerics.arrays import Array, ComplexArray, FloatArray, batches
+from .. import modes
+from .noise import Noise
 from .rows import Rows, Source
 
 #: The axis itself is taken at this sine of θ, where the waves' two equations can still be told apart.
@@ -40,13 +42,20 @@ def probe_series(seen: ComplexArray, cosine: Array) -> ComplexArray:
 class Waves:
     """From `rows` on a cylinder round `source`, whose channels were received by the probes `seen`.
 
-    `change` stands for the error that the cylinder's ends leave in them, and `edge` is about the sine of the θ
-    at which the farther end is seen.
+    `change` stands for the error that the cylinder's ends leave in them, `noise` is what they hold of it, and
+    `edge` is about the sine of the θ at which the farther end is seen.
     """
 
     def __init__(
-        self, rows: Rows, change: Rows | None, source: Source, seen: ComplexArray, edge: float
+        self,
+        rows: Rows,
+        change: Rows | None,
+        noise: Noise | None,
+        source: Source,
+        seen: ComplexArray,
+        edge: float,
     ) -> None:
+        self.noise = noise
         self.rows, self.change, self.source, self.seen, self.edge = rows, change, source, seen, edge
         self.k, self.radius = source.k, source.radius
         self.components, width = rows.values.shape[:2]
@@ -64,6 +73,9 @@ class Waves:
         sums = cylinder_sums.couple(probe_series(self.seen, cosine), table, self.order)
         if self.components == 1:
             adjugate, determinant = np.ones_like(sums), sums[:, 0]
+        elif (own_part := self._alone(sums)) is not None:
+            adjugate, determinant = np.zeros_like(sums), sums[:, own_part]
+            adjugate[:, own_part] = 1
         else:
             adjugate = sums[:, [3, 1, 2, 0]] * np.array([1, -1, -1, 1])[:, None]
             determinant = sums[:, 0] * sums[:, 3] - sums[:, 1] * sums[:, 2]
@@ -74,6 +86,17 @@ class Waves:
             factor[:, 0] *= np.minimum(abs(sine) / self.edge, 1) ** 2
         adjugate *= factor[:, None]
         return adjugate.reshape(len(cosine), self.components, self.components, -1), table
+
+    def _alone(self, sums: ComplexArray) -> int | None:
+        """If one channel was scanned, which of the `sums` couples it to its own polarisation.
+
+        The other polarisation is then taken to be absent. The other channel is not zero for all that: waves
+        with no φ component in the far field have one near by.
+        """
+        if self.rows.measured.all():
+            return None
+        own, cross = (0, 1) if self.rows.measured[0] else (3, 2)
+        return own if abs(sums[:, own, 0]).sum() > abs(sums[:, cross, 0]).sum() else None
 
     def amplitudes(self, theta: FloatArray) -> ComplexArray:
         """F_n (T, C, 2N+1), for θ from 0 to π."""
@@ -92,45 +115,31 @@ class Waves:
         slope = n / (self.k * self.radius) - 1j * table[n + 1] / table[n]  # H'_n / H_n
         return np.sqrt(self.radius * slope / (2 * np.pi * self.k))[abs(self.degrees)]
 
-    @cached_property
-    def _bins(self) -> FloatArray:
-        """The spectrum's power at an FFT's h, (C, 2N+1, Z)."""
-        return (
-            abs(fft.fft(self.rows.values, fft.next_fast_len(self.rows.count)) * self.rows.step / (2 * np.pi))
-            ** 2
-        )
-
-    @cached_property
-    def noise(self) -> float:
-        """The spectrum's noise, from its emptiest tenth. The filter in z may have emptied the outer third."""
-        count = self._bins.shape[-1]
-        bins = self._bins[..., spin.degrees(count // 3)].ravel()
-        return float(np.sqrt(np.quantile(bins[:: 1 + 2 * (len(bins) // 40_000)], 0.1) / 0.105))
-
-    def survey(self, theta: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The far field's peak on each ring, and its estimated error.
-
-        That counts the cylinder's ends, and noise in the orders that the probe receives poorly.
-        """
-        assert self.change is not None
-        size, error = np.empty((2, len(theta)))
+    def survey(self, theta: FloatArray) -> FloatArray:
+        """On each ring, the peaks of the far field, of the error from the cylinder's ends, and of noise; (3, T)."""
+        assert self.change is not None and self.noise is not None
+        peaks = np.empty((3, len(theta)))
         for part in self.parts(len(theta)):
             cosine = off_axis(theta[part])
-            gains, table = self.gains(cosine)
-            size[part], error[part] = (
-                _peak(apply(gains, rows.spectrum(self.k * cosine))) for rows in (self.rows, self.change)
-            )
-            squares = (abs(gains) ** 2).sum(axis=(1, 2))
-            raised = squares * abs(table[:, abs(self.degrees)]) ** 2 > 100
-            error[part] = np.hypot(1.5 * error[part], self.noise * np.sqrt((squares * raised).sum(axis=1)))
-        return size, error
+            gains = self.gains(cosine)[0]
+            for i, (rows, margin) in enumerate(((self.rows, 1), (self.change, 1.5))):
+                peaks[i, part] = margin * _peak(apply(gains, rows.spectrum(self.k * cosine)))
+            variance = (abs(gains) ** 2).sum(axis=1) * self.noise.in_spectrum(cosine)
+            peaks[2, part] = modes.CREST * np.sqrt(variance.sum(axis=(1, 2)))
+        return peaks
 
-    @property
+    @cached_property
     def beam(self) -> float:
         """About the θ of the main beam."""
-        power = self._bins.sum(axis=(0, 1))
+        power = (abs(fft.fft(self.rows.values, fft.next_fast_len(self.rows.count))) ** 2).sum(axis=(0, 1))
         cosine = -2 * np.pi * fft.fftfreq(len(power), self.rows.step) / self.k
         return float(np.arccos(cosine[np.argmax(power * np.sqrt(np.maximum(1 - cosine**2, 0)))]))
+
+    @cached_property
+    def noise_share(self) -> float:
+        """The noise's peak against the far field's, toward the main beam."""
+        size, _, noise = self.survey(np.array([self.beam]))[:, 0]
+        return float(noise / size) if size else 0.0
 
 
 def apply(gains: ComplexArray, spectrum: ComplexArray) -> ComplexArray:

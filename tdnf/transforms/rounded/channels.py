@@ -137,7 +137,9 @@ class Channels:
         if not measured.any():
             raise TdnfError("the scan's channels hold no component along its surface")
         if not measured.all():
-            self.notes.append(f"the scan has one polarisation; {names[measured.argmin()]} is taken as zero")
+            self.notes.append(
+                f"the scan has one polarisation, with no {names[measured.argmin()]}; the other is taken to be absent"
+            )
         self._poles, self._fills = [], []
         for row in self.surface.poles:
             whole = known[measured, :, row].all(axis=0)

@@ -133,8 +133,8 @@ class Pulses:
         self._noise = float(np.median(level[3 * len(level) // 4 :]))
         if self._noise > 3 * WEAK:
             self.notes.append(
-                f"near its Nyquist frequency, {nyquist:.4g}, the data's spectrum is at {decibels(self._noise)} "
-                "of its peak: the time step aliases, or the traces are very noisy"
+                f"near its Nyquist frequency, {scan.medium.shown(nyquist, 'Hz')}, the data's spectrum is at "
+                f"{decibels(self._noise)} of its peak: the time step aliases, or the traces are very noisy"
             )
         self._noise = min(self._noise, 3 * WEAK)
         signal = ndimage.minimum_filter1d(level, 3) > max(2 * self._noise, _EMPTY)

@@ -7,7 +7,7 @@ import numpy as np
 from ...expansions import modes
 from ...expansions.excitation import WEAK
 from ...model import checks
-from ...model.errors import TdnfError
+from ...model.errors import TdnfError, decibels
 from ...model.probe import Probe
 from ...model.scan import Scan
 from ...model.waveform import Waveform
@@ -72,6 +72,9 @@ class Setting:
     def strong(self) -> BoolArray:
         return self.level >= WEAK * self.level.max()
 
+    def shown(self, freq: float) -> str:
+        return self.scan.medium.shown(freq, "Hz", 6)
+
     def values(self, rows: slice) -> dict[str, ComplexArray]:
         """Each channel's (N, B), at some of the frequencies."""
         if self.pulses:
@@ -101,7 +104,7 @@ class Setting:
         if not len(crowded):
             return []
         others = f" and {len(crowded) - 1} more frequencies" if len(crowded) > 1 and not self.pulses else ""
-        where = f"{'from' if self.pulses else 'at'} {self.freqs[crowded[0]]:.6g}{others}"
+        where = f"{'from' if self.pulses else 'at'} {self.shown(self.freqs[crowded[0]])}{others}"
         return [
             f"the scan is undersampled in {steps}, or noisy: {where} its outermost modes hold "
             f"{'up to ' if len(crowded) > 1 else ''}{100 * crowding.max():.2g}% of the power; take smaller steps, "
@@ -135,7 +138,7 @@ class Setting:
         fmax = min(self.pulses.edge, self.probe.band(self.scan.medium)[1])
         if len(spoilt):
             fmax = min(fmax, self.freqs[max(spoilt[0] - 1, 1)])
-            notes.append(f"the result holds up to {fmax:.4g}")
+            notes.append(f"the result holds up to {self.scan.medium.shown(fmax, 'Hz')}")
         below = (self.freqs > 0) & (self.freqs <= fmax)
         outer = np.median((np.sqrt(crowding) * amplitude)[below]) / amplitude.max()
         return float(fmax), float(
@@ -149,9 +152,12 @@ class Setting:
             return ""
         cause = "antenna_radius may be too small" if self.antenna_radius else "are its units right?"
         return (
-            f"at {self.freqs[i]:.6g}, {100 * beyond / power.sum():.3g}% of the scan's power is in orders that the "
-            f"antenna is too small to radiate; {cause}"
+            f"at {self.shown(self.freqs[i])}, {100 * beyond / power.sum():.3g}% of the scan's power is in orders "
+            f"that the antenna is too small to radiate; {cause}"
         )
+
+    def noise_doubt(self, freq: float, share: float) -> str:
+        return f"at {self.shown(freq)} noise may reach {decibels(share)} of the pattern's peak"
 
     def _refuse_circular_probe(self) -> None:
         x, y, _ = self.probe.response(self.freqs[self.typical], self.scan.medium, np.eye(3)[2:])[0][0]

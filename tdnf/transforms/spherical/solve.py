@@ -98,7 +98,9 @@ class Solver:
         radiated[: order + 1] = spin.power_by_order(far)[:, 0]
         solution.orders[i] = min(modes.signal_order(p, counts) for p in (power, radiated))
         if not setting.probe.ideal:
-            for doubt in waves.doubts(setting.freqs[i], size - modes.size_of(int(solution.orders[i]))):
+            for doubt in waves.doubts(
+                setting.shown(setting.freqs[i]), size - modes.size_of(int(solution.orders[i]))
+            ):
                 self._spoil(i, "probe", doubt)
             self._judge_the_probes_orders(i, waves, raw, far, size)
         if doubt := setting.size_doubt(i, power, counts, order):
@@ -111,6 +113,9 @@ class Solver:
             self._judge_the_convention(i, data, spin.truncated(far, solution.orders[i]), size)
         real = spin.to_real_basis(far)[0]
         solution.coefficients[i, :, : real.shape[1]] = real * (setting.surface.radius * np.exp(1j * size))
+
+    def _at(self, i: int) -> str:
+        return self.setting.shown(self.setting.freqs[i])
 
     def _doubt(self, i: int, kind: str, note: str) -> None:
         if self.setting.strong[i]:
@@ -165,7 +170,7 @@ class Solver:
             self._spoil(
                 i,
                 "higher",
-                f"at {setting.freqs[i]:.6g} the probe is too far from first order to be corrected for: "
+                f"at {self._at(i)} the probe is too far from first order to be corrected for: "
                 f"{decibels(left)} of its output is unexplained",
             )
         return rest, raw
@@ -187,7 +192,7 @@ class Solver:
             self._spoil(
                 i,
                 "probe",
-                f"at {self.setting.freqs[i]:.6g} the probe is too large for its distance from the antenna: its "
+                f"at {self._at(i)} the probe is too large for its distance from the antenna: its "
                 f"correction is uncertain by {decibels(change)}",
             )
 
@@ -204,7 +209,7 @@ class Solver:
             self._spoil(
                 i,
                 "null",
-                f"at {self.setting.freqs[i]:.6g} the probe sees a part of the antenna in or near a null of its "
+                f"at {self._at(i)} the probe sees a part of the antenna in or near a null of its "
                 "pattern, which raises noise; use a wider beam or a larger sphere",
             )
 
@@ -215,16 +220,12 @@ class Solver:
         noise, outer = modes.noise_in(power, counts), 2 * modes.outer_count(len(power) - 1) + 1
         if power[-outer:].sum() > 2 * noise[-outer:].sum() or noise.sum() < 1e-5 * power.sum():
             return
-        # Its largest value in any direction is about two and a half times its mean.
-        error = 2.5 * np.sqrt(noise[: order + 1].sum() / (4 * np.pi)) / _ring_peaks(data).max()
-        if error > 2 * modes.TOLERATED:
-            cure = (
-                ""
-                if self.setting.antenna_radius
-                else "; antenna_radius filters out the modes that are only noise"
-            )
-            note = f"at {self.setting.freqs[i]:.6g} noise may reach {decibels(error)} of the pattern's peak{cure}"
-            (self._spoil if error > 5 * modes.TOLERATED else self._doubt)(i, "noise", note)
+        error = modes.CREST * np.sqrt(noise[: order + 1].sum() / (4 * np.pi)) / _ring_peaks(data).max()
+        if error > modes.NOISY:
+            note = self.setting.noise_doubt(self.setting.freqs[i], error)
+            if not self.setting.antenna_radius:
+                note += "; antenna_radius filters out the modes that are only noise"
+            (self._spoil if error > modes.DROWNED else self._doubt)(i, "noise", note)
 
     def _span(self, far: ComplexArray, other: ComplexArray) -> tuple[float, float]:
         """Where the far field hardly changes if the scan is a ring shorter."""

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -173,3 +175,69 @@ def test_the_antennas_height_narrows_the_valid_range():
 def test_doubts(make, doubt):
     with pytest.warns(tdnf.AccuracyWarning, match=doubt):
         tdnf.transform(make())
+
+
+def with_noise(scan, share):
+    rng, peak = np.random.default_rng(0), max(abs(values).max() for values in scan.channels.values())
+    return scan.replace(
+        **{
+            name: values + rng.normal(0, share * peak / 2**0.5, (*values.shape, 2)) @ [1, 1j]
+            for name, values in scan.channels.items()
+        }
+    )
+
+
+def test_noise_on_a_broad_beam_is_filtered_and_told_and_leaves_directions_valid():
+    scan = with_noise(scan_of(radius=3, count=60, step=0.25), 0.01)
+    with pytest.warns(tdnf.AccuracyWarning, match="noise may reach") as caught:
+        antenna = tdnf.transform(scan)
+    told = float(re.search(r"reach (\S+) dB", str(caught[0].message))[1])
+    low, high = np.degrees(antenna.valid_span(1)[0])
+    assert low < 40 and high > 140 and valid_error(antenna) == pytest.approx(told, abs=2)
+    unfiltered = antenna.waves_of([scan.spectrum(name, 1)[0] for name in ("ez", "ephi")], 1, continued=False)
+    middle = antenna.pattern(1, THETA[12:25], PHI).field, antenna.on_grid(unfiltered, THETA[12:25], PHI)[None]
+    filtered, plain = (error_db(field, EXACT[:, 12:25]) for field in middle)
+    assert filtered < plain - 5
+    with pytest.warns(tdnf.AccuracyWarning, match="too noisy"):
+        assert not antenna.near_field(1, (1.5, 0, 0)).valid.any()
+
+
+@pytest.mark.parametrize("probe", [rounded.IDEAL, LOPSIDED[:2]])
+@pytest.mark.parametrize("magnetic", [False, True])
+def test_one_channel_gives_an_antenna_of_that_polarisation(magnetic, probe):
+    dipole = [Dipole((0.5, 0.2, 0.3), (0, 0, 1), magnetic)]
+    scan = scan_of(radius=3, fields=probes.fields_of(dipole, 1, NATURAL), probe=probe)
+    name = "ephi" if magnetic else "ez"
+    scan = tdnf.Scan(
+        scan.coordinates, freqs=1, system=scan.system, medium=NATURAL, **{name: scan.channels[name]}
+    )
+    known = None if probe is rounded.IDEAL else tdnf.Probe(probes.radiator(probe, 1, NATURAL))
+    with pytest.warns(tdnf.AccuracyWarning, match="one polarisation"):
+        antenna = tdnf.transform(scan, probe=known)
+    exact = oracles.far_field(dipole, 1, THETA[9:28], PHI)
+    assert error_db(antenna.pattern(1, THETA[9:28], PHI).field, exact) < -75
+
+
+def test_reversed_phases_are_not_valid():
+    with pytest.warns(tdnf.AccuracyWarning, match="--conjugate"):
+        antenna = tdnf.transform(scan_of().conjugated())
+    assert antenna.description.endswith("no direction")
+
+
+@pytest.mark.parametrize("height, holds", [(1, True), (3, False)])
+def test_one_circle_does_not_hold_for_a_tall_aperture(height, holds):
+    scan = rounded.cylinder_scan(FIELDS, 5, circle(30), [0.0])
+    antenna = quietly(scan, aperture=(1, height))
+    assert (np.diff(antenna.valid_span(1)) == 0) == holds
+    assert any("too far from the circle's plane" in note for note in antenna.notes) != holds
+
+
+@pytest.mark.parametrize("radius, distance", [(0.05, 5), (0.7, 1.2), (2, 3)])
+def test_a_planned_scan_is_not_warned_of(radius, distance):
+    dipole = [Dipole((0.8 * radius, 0.6 * radius, 0), (0.8, 0.6, 0.5))]
+    count, step = sampling.azimuth_count(1, radius, distance), sampling.axial_step(1, radius, distance, 1.05)
+    antenna = tdnf.transform(
+        scan_of(distance, count, 10 * distance, step, probes.fields_of(dipole, 1, NATURAL))
+    )
+    low, high = np.degrees(antenna.valid_span(1)[0])
+    assert low < 35 and high > 145 and valid_error(antenna, oracles.far_field(dipole, 1, THETA, PHI)) < -45

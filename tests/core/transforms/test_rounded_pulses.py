@@ -151,3 +151,33 @@ def test_a_sum_of_records_keeps_the_caps_marks():
     capped, whole = tdnf.formats.hdf5.read(path), tdnf.transform(pulses("sphere"))
     for total in (capped + whole, whole + capped):
         assert total.pattern(0.5, [1, np.pi], 0).valid.ravel().tolist() == [True, False]
+
+
+@pytest.mark.parametrize("surface", ["sphere", "cylinder"])
+def test_pulses_through_a_named_waveguide_give_what_each_frequency_gives(surface):
+    """The probe has no response below its cut-off, which the spectra of pulses reach."""
+    metres, speed, burst = 0.03, tdnf.Medium().speed, Burst(1.0, 2.6, 11.0, 0.4)
+    if surface == "sphere":
+        empty = tdnf.Scan.on_sphere(2, np.linspace(0, np.pi, 6), circle(10), freqs=1, ephi=np.zeros((6, 10)))
+    else:
+        empty = tdnf.Scan.on_cylinder(
+            2, circle(10), np.arange(-20, 20) * 0.3, freqs=1, ephi=np.zeros((10, 40))
+        )
+    dipole, time = [Dipole((0.02, 0, 0.03), (0.2, -0.5, 1))], np.arange(0, 30, 0.25)
+    places = empty.coordinates * [metres, 1, 1 if surface == "sphere" else metres]
+
+    def transformed(e, **axis):
+        names = ("ez" if surface == "cylinder" else "etheta", "ephi")
+        channels = {name: np.einsum("ink,ni->nk", e, empty.direction(name)) for name in names}
+        return tdnf.transform(tdnf.Scan(places, system=empty.system, **axis, **channels), probe="wr90")
+
+    e, freq = oracles.pulsed_field(dipole, burst, empty.positions, time[None]), speed / metres
+    pulsed = transformed(e, time=time / freq)
+    steady = transformed(e @ np.exp(-2j * np.pi * time)[:, None] * 0.25 / freq, freqs=freq)
+    pattern = pulsed.pattern(freq, THETA, PHI)
+    assert pattern.valid.all() and error_db(pattern.field, steady.pattern(freq, THETA, PHI).field) < -80
+    if surface == "sphere":
+        assert not pulsed.pattern(0.6 * freq, THETA, PHI).valid.any()
+    else:
+        with pytest.raises(tdnf.TdnfError, match=r"no response below 6\.557 GHz"):
+            pulsed.pattern(0.6 * freq, THETA, PHI)

@@ -165,7 +165,7 @@ def test_odd_scans_are_warned_of():
     )
     drifted = scan.replace(ephi=scan.channels["ephi"] * np.where(scan.coordinates[:, 2:] > 3.1, 1j, 1))
     for odd, doubt in (
-        (one, "ephi is taken as zero"),
+        (one, "one polarisation, with no ephi"),
         (drifted, "repeated positions disagree"),
         (some(scan, np.arange(len(scan.positions)) != 300), "is missing 1 of"),
     ):
@@ -240,3 +240,18 @@ def test_what_spoils_a_result_is_named_and_marked():
         tdnf.transform(scan_of(radius=8), aperture=(6, 6))
     with pytest.warns(tdnf.AccuracyWarning, match="are its units right"):
         tdnf.transform(scan.replace(positions=scan.coordinates * (1e-3, 1, 1)))
+
+
+def test_multipoles_about_another_centre():
+    """About its own place, a dipole is of the first order alone."""
+    place, moment = np.array([0.45, -0.2, 0.3]), (0.2, -0.5j, 1.0)
+    fields = probes.fields_of([Dipole(place, moment)], 1, NATURAL)
+    antenna = tdnf.transform(rounded.sphere_scan(fields, 3, np.linspace(0, np.pi, 19), circle(36)))
+    moved = antenna.multipole_spectra(1, center=place, order=40)
+    centred = probes.radiator([Dipole((0, 0, 0), moment)], 1, NATURAL).multipole_spectra(1, order=40)
+    assert moved.A.shape == (1, 40 * 42) and moved.n.max() == 40
+    assert max(abs(moved.A - centred.A).max(), abs(moved.B).max()) < 1e-6 * abs(centred.A).max()
+    assert pytest.approx(antenna.multipole_spectra(1).A[:, :8]) == antenna.multipole_spectra(1, order=2).A
+    for wrong, cause in (({"order": 0}, "whole number"), ({"center": (1e3, 0, 0)}, "check its units")):
+        with pytest.raises(tdnf.TdnfError, match=cause):
+            antenna.multipole_spectra(1, **wrong)
