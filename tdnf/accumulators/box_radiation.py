@@ -127,10 +127,9 @@ class Radiation(ABC):
         whole = self._expansion
         unit = harmonics.unit_vectors(*[np.linspace(0, np.pi / 2, 5)] * 2).reshape(-1, 3)
         plain, actual = self._wave_vectors(unit, freqs[:, None, None])
-        lever: FloatArray = whole.reach + abs(self._anchor - whole.center)
-        phase: FloatArray = plain @ whole.reach + (actual - plain) @ lever
-        phase += np.pi * whole.grid.time_step * freqs[:, None]
-        return phase
+        lever = whole.reach + abs(self._anchor - whole.center)
+        phase = np.dot(plain, whole.reach) + np.dot(actual - plain, lever)
+        return np.asarray(phase + np.pi * whole.grid.time_step * freqs[:, None], np.float64)
 
     @abstractmethod
     def multipoles(self, spectra: FloatArray, freqs: FloatArray) -> ComplexArray:
@@ -146,7 +145,9 @@ class Radiation(ABC):
 
     def _shift(self, plain: FloatArray, actual: FloatArray) -> FloatArray:
         """The phase along each axis from the nodes' middle to the anchor on the grid, and truly on to the centre."""
-        return actual * (self._middle - self._anchor) + plain * (self._anchor - self._expansion.center)
+        on_grid: FloatArray = self._middle - self._anchor
+        onward: FloatArray = self._anchor - self._expansion.center
+        return np.asarray(actual * on_grid + plain * onward, np.float64)
 
     def _half_step(self, freq: float | FloatArray) -> ComplexArray:
         return np.exp(1j * np.pi * np.asarray(freq) * self._expansion.grid.time_step)
