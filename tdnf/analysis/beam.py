@@ -102,8 +102,9 @@ class Beam:
         """How far along each bearing the intensity first halves; NaN if it does not while it is valid."""
         step = self._survey.spacing / 2
         inner, open_, first = np.full(len(bearings), np.nan), np.arange(len(bearings)), 1
-        while len(open_) and first * step < np.pi + step:
-            angles = step * np.arange(first, min(2 * first + 10, np.pi / step + 1))
+        last = math.ceil(np.pi / step)
+        while len(open_) and first <= last:
+            angles = step * np.arange(first, min(2 * first + 10, last + 1))
             field, valid = self._survey.toward(_along(start, bearings[open_], angles[None]))
             ended = (intensity(field) < height / 2) | ~valid
             inner[open_[ended.any(axis=1)]] = angles[ended.argmax(axis=1)[ended.any(axis=1)]] - step

@@ -1,36 +1,20 @@
 """Radiators that do not vary along z, as a sum of outgoing cylindrical waves."""
 
-from abc import abstractmethod
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from ..model import checks
 from ..model.errors import TdnfError, warn
-from ..model.radiator import Radiator
 from ..numerics import circles, fourier, harmonics, outgoing
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
-from .spherical import CONVERGED, MultipoleSpectra, PowerByOrder, highest_orders
+from .spherical import CONVERGED, Multipoles, MultipoleSpectra, PowerByOrder, highest_orders
 
 
-class CircularWaves(Radiator):
+class CircularWaves(Multipoles):
     """An expansion about the centre of the minimum circle. "Electric" waves have E along z, "magnetic" ones H."""
 
     dimensions = 2
-
-    @property
-    @abstractmethod
-    def order(self) -> int:
-        """The highest order |m|."""
-
-    @abstractmethod
-    def _coefficients(self, freqs: FloatArray) -> ComplexArray:
-        """The far field about the centre, on the real harmonics, (F, 2, L)."""
-
-    @abstractmethod
-    def _noise_floor(self, freqs: FloatArray) -> FloatArray:
-        """The size of coefficient above which an order is surely signal, (F,)."""
 
     def multipole_spectra(self, freqs: ArrayLike) -> MultipoleSpectra:
         """The amplitudes in E_z = Σ A_m H_m(kρ) e^{jmφ} and H_z = Σ B_m H_m(kρ) e^{jmφ}, where H_m is H_m^(2)."""
@@ -51,9 +35,6 @@ class CircularWaves(Radiator):
     def _squares(self, freqs: FloatArray) -> FloatArray:
         """∮ |F|² dφ by polarisation and order, (F, 2, order + 1)."""
         return circles.squares_by_order(self._coefficients(freqs))
-
-    def _power(self, freqs: FloatArray) -> FloatArray:
-        return self._squares(freqs).sum(axis=(1, 2)) / (2 * self.medium.impedance)
 
     def _lead(self, theta: FloatArray, phi: FloatArray) -> FloatArray:
         """How much sooner a wave from the centre arrives than one from the origin, (T, P)."""

@@ -43,15 +43,13 @@ class PowerByOrder:
     magnetic: FloatArray
 
 
-class SphericalWaves(Radiator):
-    """An expansion about the centre of the minimum sphere, which need not be the phase origin."""
-
-    _last_series: tuple[float, ComplexArray] | None = None
+class Multipoles(Radiator):
+    """What expansions on a sphere and on a circle share."""
 
     @property
     @abstractmethod
     def order(self) -> int:
-        """The highest order n."""
+        """The highest order: n on a sphere, |m| on a circle."""
 
     @abstractmethod
     def _coefficients(self, freqs: FloatArray) -> ComplexArray:
@@ -60,6 +58,19 @@ class SphericalWaves(Radiator):
     @abstractmethod
     def _noise_floor(self, freqs: FloatArray) -> FloatArray:
         """The size of coefficient above which an order is surely signal, (F,)."""
+
+    @abstractmethod
+    def _squares(self, freqs: FloatArray) -> FloatArray:
+        """The integral of |F|² by type and order, (F, 2, orders)."""
+
+    def _power(self, freqs: FloatArray) -> FloatArray:
+        return self._squares(freqs).sum(axis=(1, 2)) / (2 * self.medium.impedance)
+
+
+class SphericalWaves(Multipoles):
+    """An expansion about the centre of the minimum sphere, which need not be the phase origin."""
+
+    _last_series: tuple[float, ComplexArray] | None = None
 
     def multipole_spectra(
         self, freqs: ArrayLike, *, center: ArrayLike | None = None, order: int | None = None
@@ -98,9 +109,6 @@ class SphericalWaves(Radiator):
         """∮ |F|² dΩ by type and order, (F, 2, order)."""
         parts = batches(len(freqs), 4 * harmonics.mode_count(self.order))
         return np.concatenate([harmonics.squares_by_order(self._coefficients(freqs[part])) for part in parts])
-
-    def _power(self, freqs: FloatArray) -> FloatArray:
-        return self._squares(freqs).sum(axis=(1, 2)) / (2 * self.medium.impedance)
 
     def _lead(self, theta: FloatArray, phi: FloatArray) -> FloatArray:
         """How much sooner a wave from the centre arrives than one from the origin, (T, P)."""

@@ -65,12 +65,17 @@ def regular(scan: Scan, plane: Plane, fill: GridFill) -> Samples:
 
 
 def phasors(scan: Scan, channel: str) -> Array:
-    """(F, N), without a copy if none is needed."""
-    return (
+    """(F, N), without a copy if none is needed. Positions a little off the plane are brought onto it."""
+    values = (
         scan.spectrum(channel, scan.freqs)
         if scan.derivative
         else np.ascontiguousarray(scan.channels[channel].T)
     )
+    level = scan.positions[:, "xyz".index(scan.facing[1])] * (1 if scan.facing[0] == "+" else -1)
+    if np.ptp(level) * scan.freqs[-1] < 1e-6 * scan.medium.speed:
+        return values
+    # As for a wave along the normal, which leaves 1 − cos θ of the error.
+    return values * np.exp(2j * np.pi / scan.medium.speed * np.outer(scan.freqs, level - level.mean()))
 
 
 def disagreement(scan: Scan, channels: tuple[str, ...], fill: GridFill) -> list[str]:

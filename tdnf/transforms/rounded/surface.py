@@ -115,6 +115,9 @@ def _fitted(points: FloatArray, spherical: bool) -> FloatArray | None:
     distance = np.linalg.norm(points - center, axis=1)
     if np.ptp(distance) > 2 * _OFF * distance.mean():
         return None
+    # A plane that sags or is shaken fits some vast sphere too.
+    if np.ptp(distance) > extent.min() / 5 or extent.max() < distance.mean() / 3:
+        return None
     phi = np.sort(np.arctan2(*(points - center)[:, 1::-1].T))
     if np.diff(phi, append=phi[0] + 2 * np.pi).max() > 0.51 * np.pi:
         return None

@@ -7,6 +7,8 @@ import pytest
 from scipy import optimize, signal
 
 import tdnf
+from tdnf.analysis.beam import Beam
+from tdnf.analysis.survey import Survey
 from tdnf.numerics import power_rings
 from validation import oracles, probes
 from validation.oracles import Dipole
@@ -55,6 +57,15 @@ def test_a_dipole_has_only_the_figures_that_exist():
         "gain_dbi",
     )
     assert [getattr(found, name) for name in absent] == [None] * 6
+
+
+def test_a_cut_with_no_half_power_point_ends_at_any_size_of_grid():
+    for radius in np.arange(1, 40) * 0.13:
+        source = Isotropic()
+        source.minimum_sphere = np.zeros(3), radius
+        assert (
+            Beam(Survey(source, 1.0), np.array([0.0, 0, 1]), 1.0).width_along(np.array([1.0, 0, 0])) is None
+        )
 
 
 def test_an_isotropic_source_has_no_beam():

@@ -84,6 +84,12 @@ def test_the_complex_far_field_at_many_frequencies_in_any_order():
     assert error(tdnf.transform(scan_at(shuffled, freqs)), freqs) < 1.8e-3
 
 
+def test_a_plane_that_sags_a_little_is_not_taken_for_a_sphere():
+    points = grid(X[5:-5], X[5:-5])
+    points[:, 2] -= 1.6e-4 * (points[:, :2] ** 2).sum(axis=1)
+    assert error(tdnf.transform(scan_at(points))) < 2e-3
+
+
 def test_few_directions_and_many_give_the_same(scan):
     antenna = tdnf.transform(scan)
     many = antenna.pattern(FREQ, THETA, PHI).field
