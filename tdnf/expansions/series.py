@@ -59,7 +59,8 @@ class Record(Scatterer):
     def description(self) -> str:
         units = "SI" if self.medium.si else "natural units"
         kind = "multipoles" if self.dimensions == 3 else "circular harmonics"
-        return f"{kind} to order {self.order}, fmax {self.fmax:.4g}, until t = {self.end:.4g}, in {units}"
+        fmax, end = self.medium.shown(self.fmax, "Hz"), self.medium.shown(self.end, "s")
+        return f"{kind} to order {self.order}, fmax {fmax}, until t = {end}, in {units}"
 
     @property
     def band(self) -> tuple[float, float]:

@@ -44,9 +44,8 @@ class SteadyState(Scatterer):
 
     @property
     def description(self) -> str:
-        return (
-            f"a {self.dimensions}-D steady state to order {self.order}, {sweeps.described(self.frequencies)}"
-        )
+        held = sweeps.described(self.frequencies, self.medium)
+        return f"a {self.dimensions}-D steady state to order {self.order}, {held}"
 
     @property
     def minimum_sphere(self) -> tuple[FloatArray, float]:

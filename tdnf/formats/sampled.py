@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TextIO, cast
 import numpy as np
 
 from ..expansions.bounded import Bounded
+from ..expansions.steady import SteadyState
 from ..expansions.tabulated.tabulation import Tabulation
 from ..model import checks, sweeps
 from ..model.combination import Combination
@@ -193,6 +194,11 @@ def _far_field_unit(antenna: Radiator, units: NaturalUnits) -> float:
         if not np.allclose(sizes, sizes[0], atol=0):
             raise TdnfError("the terms of this sum have different units, so it cannot be put in SI")
         return sizes[0]
+    if isinstance(antenna, SteadyState) and (antenna.drive == 1).all():
+        raise TdnfError(
+            "a steady state per unit excitation does not keep its source's unit, so it cannot be put in SI "
+            "afterwards; give length_unit to the monitor"
+        )
     volts = units.electric_field * units.length ** ((antenna.dimensions - 1) / 2)
     if (reference := getattr(antenna, "reference", None)) is not None:
         peak = abs(reference.values).argmax()
