@@ -132,7 +132,8 @@ def _fields(units: list[Radiator], freq: float, places: FloatArray) -> tuple[Flo
         fields.append(np.einsum("dc,cdi->di", field, frames[1:]))
         valid &= marks
     if valid.sum() < 12 or not all(field[valid].any() for field in fields):
-        raise TdnfError(f"at {freq:.6g} too little of the far field is valid to diagnose the array")
+        shown = units[0].medium.shown(freq, "Hz")
+        raise TdnfError(f"at {shown} too little of the far field is valid to diagnose the array")
     return frames[0][valid], [field[valid] for field in fields]
 
 

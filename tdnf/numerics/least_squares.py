@@ -14,6 +14,9 @@ from .arrays import Array, ComplexArray
 
 # The steps that find the main beam, and the weight of the growth beside it, set on measured and made-up scans.
 _BULK_STEPS, _DETAIL = 3, 0.05
+# The search goes on for so many times the best step's number. A lobe beyond the scan's edge leaves a plateau in the
+# residual that is not noise, so fits of clean data search for longer, while the solution has hardly grown.
+_PATIENCE, _PLATEAU, _CLEAN, _GROWN = 1.3, 3.0, 0.01, 1.25
 
 
 class Operator(Protocol):
@@ -105,7 +108,7 @@ def solve(
     A strong main beam would hide such growth, so that of what came after the first few steps counts too.
     """
     steps = iterates(operator, data, limit * remember)
-    best, least, growth, sizes, count = None, math.inf, 0.0, np.ones(2), 0
+    best, least, growth, sizes, size, count = None, math.inf, 0.0, np.ones(2), 0.0, 0
     for count, (x, residual) in zip(watch(range(1, limit + 1)), steps, strict=False):
         if count <= _BULK_STEPS:
             bulk, slack = x, 0.1 * _norm(x)
@@ -114,12 +117,14 @@ def solve(
         growth += (count > 1) * (np.log(sizes / before) * (used / (1 - used), _DETAIL)).max()
         score = math.log(max(residual, floor) / (1 - used)) + growth
         if best is None or score < least - 0.002 * used:
-            best, least = Fit(x, residual, count, True), score
-        if residual <= floor or count > 1.3 * best.iterations + 8:
+            best, least, size = Fit(x, residual, count, True), score, sizes[0]
+        plateau = remember and best.residual < _CLEAN and sizes[0] < _GROWN * size
+        if residual <= floor or count > (_PLATEAU if plateau else _PATIENCE) * best.iterations + 8:
             return best
     if best is None:
         return Fit(0 * operator.adjoint(data), float(data.any()), 0, True)
-    return Fit(best.x, best.residual, best.iterations, count < limit)
+    converged = count < limit or count > _PATIENCE * best.iterations + 8
+    return Fit(best.x, best.residual, best.iterations, converged)
 
 
 def share_used(waves: float, steps: int, count: int) -> float:

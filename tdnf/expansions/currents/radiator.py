@@ -69,7 +69,8 @@ class EquivalentCurrents(Radiator):
     def description(self) -> str:
         surface = "a box" if self.normal is None else "a plane"
         worst = "up to " * (len(self.solutions) > 1) + decibels(self.residual.max())
-        return f"equivalent currents on {surface}, {sweeps.described(self.frequencies)}, with a residual of {worst}"
+        freqs = sweeps.described(self.frequencies, self.medium)
+        return f"equivalent currents on {surface}, {freqs}, with a residual of {worst}"
 
     @property
     def minimum_sphere(self) -> tuple[FloatArray, float]:

@@ -1,7 +1,7 @@
 """The currents at one frequency, and where their fields can be trusted. Lengths are in radians."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,12 +49,19 @@ class Solution:
         ]
         return np.array([np.min(corners, axis=0), np.max(corners, axis=0)])
 
+    def scaled(self, factor: float) -> "Solution":
+        peaks = self.peaks[0] * factor, self.peaks[1] * factor
+        return replace(
+            self, coefficients=self.coefficients * factor, misses=self.misses * factor, peaks=peaks
+        )
+
     def near_field(self, points: FloatArray) -> tuple[ComplexArray, BoolArray]:
         """E and Z H (P, 6), and their marks."""
         fields = rooftops.near_field(self.sheets, np.vstack([self.coefficients, self.misses]), points)
-        sizes = np.linalg.norm(fields, axis=2) / np.sqrt(2)
+        scale = self.peaks[1] or 1.0
+        sizes = np.linalg.norm(fields / scale, axis=2) / np.sqrt(2)
         low, high = self.bounds
         usual = np.minimum(self.peaks[0] / np.linalg.norm(points - (low + high) / 2, axis=1), self.peaks[1])
-        sure = np.sqrt((sizes[1:] ** 2).mean(axis=0)) < TOLERANCE * np.maximum(sizes[0], usual)
+        sure = np.sqrt((sizes[1:] ** 2).mean(axis=0)) < TOLERANCE * np.maximum(sizes[0], usual / scale)
         clear = np.linalg.norm(points - np.clip(points, low, high), axis=1) > self.sheets[0].steps.max()
         return fields[0], sure & clear

@@ -23,7 +23,7 @@ def _write(group: h5py.Group, antenna: EquivalentCurrents) -> None:
             "edges": np.array([sheet.edges for sheet in solution.sheets]),
             "shapes": np.array([sheet.shape for sheet in solution.sheets]),
             "coefficients": solution.coefficients,
-            "misses": solution.misses.astype(np.complex64),
+            "misses": solution.misses,
             "trusted": solution.trusted.astype(np.uint8),
         }
         for name, values in arrays.items():

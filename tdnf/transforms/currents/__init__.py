@@ -75,17 +75,19 @@ def transform(
         )
         problem = Problem(scaled, samples, kind, None if cell is None else k * cell, limit)
         data = np.concatenate([scan.spectrum(name, freq)[0] for name in scan.channels])
-        solution, found = _solved(problem, data, kind != currents and kind != "both", sparse, reflections)
+        scale = float(abs(data).max()) or 1.0
+        solution, found = _solved(problem, data / scale, kind not in (currents, "both"), sparse, reflections)
         if error > 0.03:
             found["probe"] = f"the probe's pattern could be modelled only to {decibels(min(error, 1))}"
-        solutions.insert(0, solution)
+        solutions.insert(0, solution.scaled(scale))
         for key, text in found.items():
             doubts.setdefault(key, []).append((freq, text))
     if not any(solution.coefficients.any() for solution in solutions):
         raise TdnfError("the scan is zero, or holds no component that these currents radiate")
     for cases in doubts.values():
         others = f" and {len(cases) - 1} more" * (len(cases) > 1)
-        notes.append(f"at frequency {cases[-1][0]:.6g}{others}, " * (len(freqs) > 1) + cases[-1][1])
+        freq, text = cases[-1]
+        notes.append(f"at {scan.medium.shown(freq, 'Hz', 6)}{others}, " * (len(freqs) > 1) + text)
     return EquivalentCurrents(freqs, solutions, front=outline.frame[2], medium=scan.medium, notes=notes)
 
 
@@ -103,16 +105,22 @@ def _solved(
             "no reflections could be told from the antenna's own field, so none were taken out"
         )
     answer, *rivals = fitting.by_kind(answer) if choose else [answer]
-    wider, reversed_phase = fitting.rivals(answer)
+    wider, too_small, reversed_phase = fitting.challenged(answer)
     left = f"a residual of {decibels(answer.residual)}"
-    if reversed_phase:
+    if reversed_phase and len(data) < 2 * problem.waves:
+        doubts["few"] = (
+            "the samples are too few to tell the phases' sign, and they fit better reversed; take more, or give "
+            "--conjugate if they follow e^{-iωt}"
+        )
+    elif reversed_phase:
         doubts["phase"] = (
             "the phases fit far better reversed, so they seem to follow e^{-iωt}; give --conjugate"
         )
-    elif wider:
+    elif too_small:
+        sizes = "width, height and z" if problem.outline.back is None else "width, height, z and --depth"
         doubts["small"] = (
-            f"the aperture is too small to explain the data ({left}), and a larger one fits far better; check its "
-            "width, height and z, that the antenna is centred on the axis, and that its beam meets the scan"
+            f"the aperture is too small to explain the data ({left}): a larger one fits far better, or with far weaker "
+            f"currents; check its {sizes}, that the antenna is centred on the axis, and that its lobes meet the scan"
         )
     elif not answer.converged and answer.residual > 1e-3:
         doubts["slow"] = (
@@ -123,7 +131,7 @@ def _solved(
             f"the currents leave {left}: the scan is that noisy, or the aperture is too small, or not centred on the "
             "axis, or a unit, the frequency or the probe is wrong"
         )
-    sound = not reversed_phase and not (wider and fitting.superdirective(wider))
+    sound = not reversed_phase and not (wider and too_small and fitting.superdirective(wider))
     solution = trust.assess(answer, [*rivals, wider] if wider else rivals, sound)
     if sparse:
         sharp = fitting.sharpened(answer)
@@ -149,7 +157,8 @@ def _frequencies(scan: Scan, given: Any) -> FloatArray:
     if not scan.pulsed:
         return scan.freqs[np.unique(sweeps.rows(scan.freqs, freqs))]
     if freqs[-1] >= (highest := min(scan.fmax or np.inf, 0.5 / scan.step)):
-        raise TdnfError(f"frequency {freqs[-1]:g} is not below the highest that the traces hold, {highest:g}")
+        asked, top = (scan.medium.shown(freq, "Hz") for freq in (freqs[-1], highest))
+        raise TdnfError(f"frequency {asked} is not below the highest that the traces hold, {top}")
     return freqs
 
 

@@ -1,5 +1,7 @@
 """Choosing the currents for one frequency's data, and doubting them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...model.errors import TdnfError
@@ -8,6 +10,8 @@ from .surfaces import WAVELENGTH
 
 # A model that explains the data this far is good enough not to be questioned.
 _EXPLAINED = 3e-3
+# Ratios of two fits' misfit times size.
+_BETTER, _FAR_BETTER = 0.75, 0.35
 _SPARSE_ROUNDS, _SPARSE_STEPS = 12, 200
 
 
@@ -39,12 +43,22 @@ def superdirective(answer: Answer) -> bool:
     return answer.size > 2 * answer.problem.solve(answer.data, answer.weights, limit=1).size
 
 
-def rivals(answer: Answer) -> tuple[Answer | None, bool]:
-    """A fit on a larger surface, if that is far better; and whether the other time convention is better still."""
+class Challenge(NamedTuple):
+    """`wider` is a fit on a larger surface, if that is better, and `too_small` says that it is far better.
+
+    `reversed` says that the other time convention is better still.
+    """
+
+    wider: Answer | None = None
+    too_small: bool = False
+    reversed: bool = False
+
+
+def challenged(answer: Answer) -> Challenge:
     problem, data = answer.problem, answer.data
     own = problem.solve(data, answer.weights, floor=_EXPLAINED) if answer.residual < _EXPLAINED else answer
     if own.residual <= _EXPLAINED and not superdirective(own):
-        return None, False
+        return Challenge()
     try:
         larger = problem.but(outline=problem.outline.enlarged(problem.samples.positions))
     except TdnfError:
@@ -54,5 +68,9 @@ def rivals(answer: Answer) -> tuple[Answer | None, bool]:
     wider = own if larger is problem else larger.solve(data, limit=limit, floor=_EXPLAINED)
     mirrored = problem.solve(data.conj(), limit=limit, floor=_EXPLAINED)
     if mirrored.beats(own) and not wider.beats(mirrored):
-        return None, True
-    return (wider if wider.beats(own) else None), False
+        return Challenge(reversed=True)
+    # Currents at the wrong z, or cut a little short, fit a little worse and are somewhat stronger: both count.
+    merit = wider.misfit * wider.size / (own.misfit * own.size)
+    if wider.beats(own) or merit < _FAR_BETTER:
+        return Challenge(wider, too_small=True)
+    return Challenge(wider if merit < _BETTER else None)

@@ -1,6 +1,7 @@
 """One frequency's least-squares problem: a surface, a kind of current, and the samples."""
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import ndimage
 from ...model.progress import progress
 from ...numerics import least_squares, rooftops
 from ...numerics.arrays import ComplexArray, FloatArray
+from ...numerics.threads import one_blas_thread
 from . import lattices, operators
 from .samples import Samples
 from .surfaces import WAVELENGTH, Outline
@@ -62,15 +64,17 @@ class Problem:
     ) -> "Answer":
         """`weights` are how large each unknown is expected to be."""
         weights = self._focused(data) if weights is None else weights
-        fit = least_squares.solve(
-            least_squares.Weighted(self.operator, weights),
-            data,
-            waves=self.waves,
-            floor=max(floor, 1e-6 if self.small else 1e-4),
-            limit=limit or self.limit,
-            remember=self.small,
-            watch=_watched,
-        )
+        heavy = isinstance(self.operator, operators.Stored) and self.operator.matrix.size > _QUICK
+        with nullcontext() if heavy else one_blas_thread():
+            fit = least_squares.solve(
+                least_squares.Weighted(self.operator, weights),
+                data,
+                waves=self.waves,
+                floor=max(floor, 1e-6 if self.small else 1e-4),
+                limit=limit or self.limit,
+                remember=self.small,
+                watch=_watched,
+            )
         size = float(np.linalg.norm(fit.x * weights / self.weights) * np.sqrt(self.sheets[0].steps.prod()))
         return Answer(self, data, weights, weights * fit.x, size, fit.residual, fit.iterations, fit.converged)
 
@@ -119,9 +123,14 @@ class Answer:
         """As a share of the data. It is more than the residual, because some of it was fitted."""
         return self.residual / (1 - self.used) ** 0.5
 
+    @property
+    def misfit(self) -> float:
+        """The residual, made fair between fits of more steps and fewer, as in cross-validation."""
+        return self.residual / (1 - self.used)
+
     def beats(self, other: "Answer") -> bool:
         """Whether it explains the data far better, or as well with far weaker currents."""
-        mine, theirs = (answer.residual / (1 - answer.used) for answer in (self, other))
+        mine, theirs = self.misfit, other.misfit
         return mine < 0.5 * theirs or (mine < 1.5 * theirs and self.size < 0.4 * other.size)
 
 

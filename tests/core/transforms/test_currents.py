@@ -1,7 +1,10 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
 import tdnf
+from tdnf.transforms.currents import operators
 from validation import currents, oracles, planar, ponnapalli, probes
 from validation.currents import noisy, square
 from validation.oracles import Dipole
@@ -220,11 +223,70 @@ def test_the_cropped_horn(shared_data):
     ids=["narrow", "noisy", "one side", "undersampled"],
 )
 def test_the_marks_hold_where_the_scan_falls_short(positions, noise):
-    scan = scan_of(positions)
-    ex, ey = noisy(np.array(list(scan.channels.values())), noise)
-    error, valid = errors(solve(scan.replace(ex=ex, ey=ey)), np.radians(np.arange(0, 89, 2)))
+    error, valid = errors(solve(with_noise(scan_of(positions), noise)), np.radians(np.arange(0, 89, 2)))
     assert error[valid].max() < -25 < error.max()
     assert valid.mean() > 0.1
+
+
+def array_over_ground(spacing=0.5, steer=0.0, count=6):
+    """y dipoles a quarter wave over z = 0, with their images. `spacing` is in wavelengths."""
+    places = square(count, spacing * WAVELENGTH, 0)
+    return [
+        Dipole((x, y, side * WAVELENGTH / 4), (0, side * np.exp(-2j * np.pi * steer * x / WAVELENGTH), 0))
+        for x, y, _ in places
+        for side in (1, -1)
+    ]
+
+
+def with_noise(scan, decibels):
+    ex, ey = noisy(np.array(list(scan.channels.values())), decibels)
+    return scan.replace(ex=ex, ey=ey)
+
+
+SMALL_SCAN = square(17, 0.45 * WAVELENGTH, 3 * WAVELENGTH)
+
+
+def test_a_lobe_beyond_the_scan_is_not_taken_for_noise():
+    dipoles = array_over_ground(0.9)
+    antenna = solve(scan_of(SMALL_SCAN, dipoles=dipoles), (2.5, 2.5), currents="magnetic")
+    assert errors(antenna, dipoles=dipoles)[0].max() < -34
+
+
+@pytest.mark.parametrize(("spacing", "steer", "z", "noise"), [(0.5, 0, 1, -60), (0.7, 0.5, 0, -40)])
+def test_the_marks_hold_where_a_larger_aperture_disagrees(spacing, steer, z, noise):
+    dipoles, side = array_over_ground(spacing, steer), (5 * spacing + 0.5) * WAVELENGTH
+    scan = with_noise(scan_of(SMALL_SCAN, dipoles=dipoles), noise)
+    with pytest.warns(tdnf.AccuracyWarning, match="too small") if z else nullcontext():
+        antenna = solve(scan, (side, side, z * WAVELENGTH))
+    error, valid = errors(antenna, np.radians(np.arange(0, 89, 4)), dipoles)
+    assert error[valid].max() < -27 < error.max()
+    assert valid.mean() > 0.3
+
+
+def test_too_few_samples_are_not_blamed_on_the_phase():
+    scan = scan_of(square(5, 1.5 * WAVELENGTH, 3 * WAVELENGTH), dipoles=array_over_ground(steer=0.34))
+    with pytest.warns(tdnf.AccuracyWarning, match="too few to tell"):
+        assert not solve(scan, (1.5, 1.5)).valid(FREQ).any()
+
+
+def test_the_scans_level_does_not_matter_even_in_a_file(tmp_path):
+    scan, point, scale = with_noise(scan_of(square(9, 0.2, 2.0)), -50), [3.0, 0.0, 0.5], 1e-170
+    tdnf.save(solve(scan.replace(**{c: scale * v for c, v in scan.channels.items()})), tmp_path / "a.h5")
+    scaled, plain = tdnf.load(tmp_path / "a.h5"), solve(scan)
+    got, wanted = (a.pattern(FREQ, THETA, PHI) for a in (scaled, plain))
+    assert oracles.relative_error(got.field / scale, wanted.field) < 1e-6
+    np.testing.assert_array_equal(got.valid, wanted.valid)
+    assert not scaled.near_field(FREQ, point).valid.any()
+
+
+def test_a_whole_transform_needs_no_matrix(monkeypatch):
+    points = np.random.default_rng(0).uniform((-0.7, -0.7, 0.4), (0.7, 0.7, 0.6), (40, 3))
+    scan = with_noise(scan_of(points, dipoles=[Dipole((0.03, -0.02, 0.1), (1, 1j, 0), magnetic=True)]), -45)
+    stored = solve(scan, (0.1, 0.1, 0.1), currents="magnetic").pattern(FREQ, THETA, PHI)
+    monkeypatch.setattr(operators, "_STORED", 0)
+    free = solve(scan, (0.1, 0.1, 0.1), currents="magnetic").pattern(FREQ, THETA, PHI)
+    assert oracles.relative_error(free.field, stored.field) < 1e-9
+    np.testing.assert_array_equal(free.valid, stored.valid)
 
 
 def test_doubts_are_named():
