@@ -64,8 +64,8 @@ class Problem:
     ) -> "Answer":
         """`weights` are how large each unknown is expected to be."""
         weights = self._focused(data) if weights is None else weights
-        heavy = isinstance(self.operator, operators.Stored) and self.operator.matrix.size > _QUICK
-        with nullcontext() if heavy else one_blas_thread():
+        # On small products more threads only spin.
+        with nullcontext() if self.samples.count * len(weights) > _QUICK else one_blas_thread():
             fit = least_squares.solve(
                 least_squares.Weighted(self.operator, weights),
                 data,
