@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..expansions import excitation
-from ..expansions.series import Record
+from ..expansions.series import SPOILT, Record
 from ..expansions.spherical import highest_orders
 from ..model.errors import TdnfError, decibels, warn
 from ..model.waveform import Waveform
@@ -73,7 +73,8 @@ def _doubts(record: Record, decayed: float, off: float) -> list[str]:
             f"{decibels(record.residual)} of its peak, and should fall below {decibels(off)}; spectra may be "
             "wrong by that much, and by more near a resonance"
         ]
-    if record.residual > decayed / DECAYED and (share := _ringing_share(record)) > DECAYED * decayed:
+    ringing = decayed < SPOILT and record.residual > decayed / DECAYED
+    if ringing and (share := _ringing_share(record)) > DECAYED * decayed:
         return [
             f"the run ended before a slow ringing had decayed: it is at {decibels(record.residual)} of the peak, "
             f"but lasts so long that spectra near its frequency may be wrong by {min(share, 1):.0%} of their peak"

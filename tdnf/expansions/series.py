@@ -24,6 +24,9 @@ from . import excitation, series_sums
 from .excitation import DISTORTED
 from .scattering import Scatterer
 
+# No spectrum holds if the noise, or the field at the record's end, is this share of the peak.
+SPOILT = 0.3
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Record(Scatterer):
@@ -240,6 +243,7 @@ class Record(Scatterer):
 
     def _valid(self, freqs: FloatArray) -> BoolArray:
         valid = self._amplitude(freqs) > self.noise * self._spectral_peak
+        valid &= max(self.noise, self.residual) < SPOILT
         for waveforms in (self.excitations, *([waveform] for waveform in self.replaced)):
             valid &= excitation.strong(waveforms, freqs)
         return valid

@@ -47,7 +47,8 @@ class PlanarRadiator(Radiator):
     @property
     def description(self) -> str:
         (rows, columns), gated = self._plane.shape, "gated" if self.gate else "not gated"
-        return f"{rows} × {columns} samples on a plane facing {self._plane.facing}, fmax {self._band.edge:.4g}, {gated}"
+        fmax = self.medium.shown(self._band.edge, "Hz")
+        return f"{rows} × {columns} samples on a plane facing {self._plane.facing}, fmax {fmax}, {gated}"
 
     @property
     def _strongest(self) -> float:

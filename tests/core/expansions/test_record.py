@@ -1,5 +1,6 @@
 import dataclasses
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -191,3 +192,10 @@ def test_scalars_count_as_arrays_of_one(record):
 def test_what_cannot_be_answered_says_why(record, ask, cause):
     with pytest.raises(tdnf.TdnfError, match=cause):
         ask(record)
+
+
+def test_no_spectrum_is_valid_in_a_record_that_is_mostly_noise_or_stops_at_its_height(record):
+    freqs = np.linspace(0.5, 1.1, 13)
+    assert record.valid(freqs).all()
+    assert not replace(record, noise=0.7).valid(freqs).any()
+    assert not replace(record, supported=int(record._envelope.argmax()) + 2).valid(freqs).any()
