@@ -2,7 +2,7 @@ PYTHON := .venv/bin/python
 # The same code without Meep, on the other line of NumPy. Numba's compiled kernels are kept apart.
 PYTHON_NUMPY2 := NUMBA_CACHE_DIR=.venv-numpy2/numba .venv-numpy2/bin/python
 
-.PHONY: setup tools demo test lint validate bench
+.PHONY: setup tools demo test test-with-meep test-numpy2 lint validate bench
 
 setup:
 	@bash scripts/setup.sh
@@ -19,10 +19,18 @@ lint: setup
 tools:
 	@bash scripts/setup.sh --tools
 
-test: lint tools
+# The two lines of NumPy install and run side by side, so idle threads must not spin.
+test: export OPENBLAS_NUM_THREADS := 1
+test: export OMP_WAIT_POLICY := passive
+test: tools
+	@$(MAKE) --no-print-directory -j2 test-with-meep test-numpy2
+
+test-with-meep: lint
+	$(PYTHON) -m pytest -q -n auto --dist loadfile tests/hooks tests/browser tests/core
+
+test-numpy2:
 	@bash scripts/setup.sh --without-meep
-	$(PYTHON_NUMPY2) -m pytest -q -n auto tests/core
-	$(PYTHON) -m pytest -q -n auto --dist loadfile
+	$(PYTHON_NUMPY2) -m pytest -q tests/core
 
 validate: setup tools
 	$(PYTHON) -m validation

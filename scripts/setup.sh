@@ -70,7 +70,9 @@ build() {
     echo "setup: building $venv from $python, and installing into it from PyPI: $*"
     "$python" -m venv $clear $option "$venv"
     echo "$python" >"$venv/base"
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "$@"
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile "$@"
+    # The tests' independent reader of .cut files. It lists Sphinx as a requirement, and does not need it.
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-deps python-graspfile
     built=$venv
 }
 
@@ -79,6 +81,7 @@ if [ "${1:-}" = --tools ]; then
     missing=()
     command -v nec2c >/dev/null || missing+=(nec2c)
     command -v chromedriver >/dev/null || missing+=(chromium chromium-driver)
+    "$python" -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
     [ ${#missing[@]} -eq 0 ] || apt_install "${missing[@]}"
     exit
 elif [ "${1:-}" = --without-meep ]; then

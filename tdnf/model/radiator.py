@@ -219,7 +219,8 @@ class Radiator(ABC):
             others = f" and {len(weak) - 1} more" if len(weak) > 1 else ""
             warn(
                 f"at frequency {weak[0]:g}{others} the source is more than 40 dB down, or the field is lost in "
-                "noise, cut short or undersampled, so the value is unreliable; valid(freqs) tells which frequencies hold"
+                "noise, cut short or undersampled, so the value is unreliable; valid(freqs) tells which "
+                "frequencies hold"
             )
 
     @property
