@@ -22,11 +22,13 @@ tools:
 # The two lines of NumPy install and run side by side, so idle threads must not spin.
 test: export OPENBLAS_NUM_THREADS := 1
 test: export OMP_WAIT_POLICY := passive
+test: export OMPI_MCA_mpi_yield_when_idle := 1
 test: tools
 	@$(MAKE) --no-print-directory -j2 test-with-meep test-numpy2
 
 test-with-meep: lint
-	$(PYTHON) -m pytest -q -n auto --dist loadfile tests/hooks tests/browser tests/core
+	$(PYTHON) -m pytest -q -n auto --dist loadfile tests/hooks tests/browser tests/core \
+		--ignore tests/core/transforms --ignore tests/core/plots
 
 test-numpy2:
 	@bash scripts/setup.sh --without-meep

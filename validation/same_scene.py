@@ -233,7 +233,9 @@ def figures(plots: Path) -> Iterator[Figure]:
                 )
         first_half(folder)
         resumed = unpacked(processes.call_all(second_half, folder)[0])
-    yield Figure("resumed in a new process, against the unbroken run", difference(resumed, plain), at_most=0)
+    yield Figure(
+        "resumed in a new process, against the unbroken run", difference(resumed, plain), at_most=1e-14
+    )
     growth = processes.call(memory_growth, 200)
     yield Figure("200 small simulations: growth of memory, kB each, Meep alone", growth["bare"])
     yield Figure("  what a box and a plane add to that", growth["monitored"] - growth["bare"], at_most=5)

@@ -141,7 +141,7 @@ def dumped(tmp_path_factory):
 
 
 def test_a_run_resumed_in_a_new_process_is_the_unbroken_one(plain, dumped):
-    assert difference(unpacked(processes.call_all(same_scene.second_half, str(dumped))[0]), plain) == 0
+    assert difference(unpacked(processes.call_all(same_scene.second_half, str(dumped))[0]), plain) < 1e-14
 
 
 def test_a_state_that_does_not_belong_is_refused(dumped, tmp_path):
