@@ -28,7 +28,7 @@ test: tools
 
 test-with-meep: lint
 	$(PYTHON) -m pytest -q -n auto --dist loadfile tests/hooks tests/browser tests/core \
-		--ignore tests/core/transforms --ignore tests/core/plots
+		$(addprefix --ignore tests/core/,accumulators cli plots transforms)
 
 test-numpy2:
 	@bash scripts/setup.sh --without-meep
