@@ -27,10 +27,11 @@ class Samples:
 
     def largest(self, *index: Array | slice) -> FloatArray:
         """The strongest field (F,) among those nodes."""
-        squares = np.sum(
-            [abs(values[:, *index].astype(np.complex128)) ** 2 for values in self.values], axis=0
+        squares = (
+            np.sum([abs(grid[index].astype(np.complex128)) ** 2 for grid in grids], axis=0).max()
+            for grids in zip(*self.values, strict=True)
         )
-        return np.sqrt(squares.reshape(len(squares), -1).max(axis=1))
+        return np.sqrt(np.fromiter(squares, float))
 
     @cached_property
     def peaks(self) -> FloatArray:
