@@ -40,8 +40,3 @@ validate: setup tools
 bench: setup
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check --editable ".[bench]"
 	$(PYTHON) -m validation.bench
-	$(PYTHON) -m validation.bench_planar
-	$(PYTHON) -m validation.bench_sweep
-	$(PYTHON) -m validation.bench_rounded
-	$(PYTHON) -m validation.bench_currents
-	$(PYTHON) -m validation.bench_table

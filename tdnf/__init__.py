@@ -14,7 +14,7 @@ from .analysis.polarisation import Polarisation, polarisation
 from .analysis.pulses import PulseMetrics, group_delay, pulse_metrics
 from .expansions.record import MultipoleRecord
 from .formats.files import load, read_scan, save
-from .model.answers import NearField, Pattern, Transient
+from .model.answers import FarField, NearField, Pattern, Transient
 from .model.errors import AccuracyWarning, TdnfError
 from .model.feed import Feed
 from .model.medium import Medium
@@ -34,6 +34,7 @@ __all__ = [
     "Comparison",
     "Diagnosis",
     "DipoleAccumulator",
+    "FarField",
     "Feed",
     "Medium",
     "Metrics",

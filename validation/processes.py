@@ -63,9 +63,10 @@ def call_all(
     job: Callable[[Any], Any], argument: Any, ranks: int = 0, timeout: float | None = None
 ) -> list[Any]:
     """Each rank's answer. `job` is a function of a module in this package; it takes and gives what JSON can carry."""
-    module = Path(job.__code__.co_filename).stem
     with tempfile.TemporaryDirectory() as folder:
-        done = run(["-m", __name__, module, job.__name__, json.dumps(argument), folder], ranks, timeout)
+        done = run(
+            ["-m", __name__, job.__module__, job.__name__, json.dumps(argument), folder], ranks, timeout
+        )
         if done.returncode:
             raise RuntimeError(f"{job.__name__} failed:\n{done.stderr}")
         return [json.loads(Path(folder, str(rank)).read_text()) for rank in range(ranks or 1)]
@@ -78,7 +79,7 @@ def call(job: Callable[[Any], dict[str, float]], argument: Any, ranks: int = 0) 
 
 def _serve(name: str, function: str, given: str, folder: str) -> None:
     try:
-        answer = getattr(importlib.import_module(f"validation.{name}"), function)(json.loads(given))
+        answer = getattr(importlib.import_module(name), function)(json.loads(given))
     except Exception:
         if (mpi := sys.modules.get("mpi4py.MPI")) and mpi.COMM_WORLD.size > 1:  # or the others would wait
             traceback.print_exc()

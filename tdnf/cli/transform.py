@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..expansions.plane.results import INTERPOLATIONS
 from ..formats import files
-from ..model import history, waveguide
+from ..model import waveguide
 from ..model.errors import TdnfError
 from ..model.probe import Probe
 from ..numerics.sampling_windows import WINDOWS
@@ -68,7 +68,7 @@ def run(arguments: Namespace) -> None:
     scan = reading.scan(arguments.scans, arguments)
     with about(", ".join(arguments.scans)):
         antenna = dispatch.transform(scan, arguments.method, **options)
-    history.begin(antenna, f"Run as: {arguments.command_line}")
+    antenna._recount(f"Run as: {arguments.command_line}")
     files.save(antenna, output)
     print(f"wrote {output}: {antenna.description}")
 

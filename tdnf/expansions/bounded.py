@@ -117,9 +117,6 @@ class Bounded(Radiator):
     ) -> tuple[ComplexArray, BoolArray]:
         return self._cut(*self.whole._pattern(freqs, theta, phi), harmonics.unit_vectors(theta, phi))
 
-    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        return self._pattern(freqs, theta, phi)[0]
-
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:

@@ -49,8 +49,10 @@ class CircularWaves(Multipoles):
         fourier.advance(field, freqs, lead)
         return field
 
-    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        return self._synthesize(self._coefficients(freqs), freqs, theta, phi)
+    def _pattern(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        return self._marked(self._synthesize(self._coefficients(freqs), freqs, theta, phi), freqs)
 
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray

@@ -122,13 +122,15 @@ class SphericalWaves(Multipoles):
             fourier.advance(field, freqs, self._lead(theta, phi))
         return field
 
-    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+    def _pattern(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
         if len(freqs) > 1 or self.order < _LARGE:
-            return self._synthesize(self._coefficients(freqs), freqs, theta, phi)
+            return self._marked(self._synthesize(self._coefficients(freqs), freqs, theta, phi), freqs)
         field = sphere_grids.series_on_grid(self._series(freqs), theta, phi)
         if self.minimum_sphere[0].any():
             fourier.advance(field, freqs, self._lead(theta, phi))
-        return field
+        return self._marked(field, freqs)
 
     def _series(self, freqs: FloatArray) -> ComplexArray:
         """The double Fourier series at one frequency. A search for a peak or a lobe asks for it many times."""
@@ -147,7 +149,7 @@ class SphericalWaves(Multipoles):
             field = sphere_grids.synthesize_toward(self._coefficients(freqs), theta, phi)
         lead = harmonics.frames(theta, phi)[0] @ self.minimum_sphere[0] / self.medium.speed
         fourier.advance(field[:, None], freqs, lead[None])
-        return field, np.repeat(self._valid(freqs)[:, None], len(theta), axis=1)
+        return self._marked(field, freqs)
 
     def _near_field(
         self, freqs: FloatArray, points: FloatArray

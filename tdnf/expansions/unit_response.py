@@ -45,9 +45,6 @@ class PerUnit(Radiator):
     def _valid(self, freqs: FloatArray) -> BoolArray:
         return self.record._valid(freqs) & excitation.strong([self.reference], freqs)
 
-    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        return self.record._far_field(freqs, theta, phi) / self._drive(freqs, 4)
-
     def _pattern(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:

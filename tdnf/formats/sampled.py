@@ -100,7 +100,7 @@ class Sampled:
 
     @cached_property
     def components(self) -> int:
-        return self.antenna._far_field(self.own_freqs[:1], self.theta[:1], self.phi[:1]).shape[-1]
+        return self.antenna._pattern(self.own_freqs[:1], self.theta[:1], self.phi[:1])[0].shape[-1]
 
     def check_size(self, bytes_each: int) -> None:
         size = len(self.freqs) * len(self.theta) * len(self.phi) * bytes_each

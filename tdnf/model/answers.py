@@ -11,9 +11,20 @@ class Pattern:
     """The far field F, where E → F e^{-jkr} / r, on a grid of frequency, θ and φ.
 
     `field` is (F, T, P, C), where C is 2 (θ and φ) for electromagnetic fields and 1 for sound.
-    `valid` (F, T, P) is false where the data do
-    not support the value.
+    `valid` (F, T, P) is false where the data do not support the value.
     """
+
+    freqs: FloatArray
+    theta: FloatArray
+    phi: FloatArray
+    field: ComplexArray
+    valid: BoolArray
+    medium: Medium
+
+
+@dataclass(frozen=True, eq=False)
+class FarField:
+    """The far field toward D directions, each a pair of θ and φ: `field` is (F, D, C), and `valid` (F, D)."""
 
     freqs: FloatArray
     theta: FloatArray

@@ -85,9 +85,6 @@ class Combination(Radiator):
         field, valid = self._add_up("_pattern", freqs, theta, phi)
         return field, valid
 
-    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        return self._pattern(freqs, theta, phi)[0]
-
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
@@ -108,7 +105,7 @@ class Combination(Radiator):
         size = 2 * np.pi * freqs.max() / self.medium.speed * self.minimum_sphere[1]
         count = 4 * math.ceil(size + 10)
         checks.fits((len(freqs), count), 32, "the directions that resolve the radiated power")
-        field = self._far_field(freqs, np.array([np.pi / 2]), 2 * np.pi * np.arange(count) / count)
+        field, _ = self._pattern(freqs, np.array([np.pi / 2]), 2 * np.pi * np.arange(count) / count)
         return (abs(field) ** 2).sum(axis=(1, 2, 3)) * np.pi / (count * self.medium.impedance)
 
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..numerics import power_rings
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
 from . import checks, sweeps
-from .answers import NearField, Pattern, Transient
+from .answers import FarField, NearField, Pattern, Transient
 from .errors import TdnfError, warn
 from .feed import Feed
 from .medium import Medium
@@ -22,7 +22,7 @@ class Radiator(ABC):
     coordinates. A scalar argument counts as an array of one.
 
     The public methods check their arguments; a representation fills in the private ones. It must give
-    `_far_field` or `_toward`, and `band` unless it has `frequencies`.
+    `_pattern` or `_toward`, and `band` unless it has `frequencies`.
     """
 
     medium: Medium
@@ -39,6 +39,8 @@ class Radiator(ABC):
     dimensions: int = 3
     #: The lumped feed that drove it in a simulation, if one did.
     feed: Feed | None = None
+    #: What was done to make it, in words. It is saved with it, and its report shows it.
+    history: tuple[str, ...] = ()
 
     # So that a NumPy number times a radiator is a radiator.
     __array_ufunc__ = None
@@ -94,8 +96,22 @@ class Radiator(ABC):
         freqs = self._frequencies(freqs)
         theta, phi = checks.angles(theta, "theta"), checks.angles(phi, "phi")
         checks.fits((len(freqs), len(theta), len(phi), 2), 16, "a pattern")
-        self._remark(theta, phi)
+        self._remark(np.repeat(theta, len(phi)), np.tile(phi, len(theta)))
         return Pattern(freqs, theta, phi, *self._pattern(freqs, theta, phi), self.medium)
+
+    def far_field(self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> FarField:
+        """The far field toward scattered directions: θ and φ pair up, and a single one goes with all of the other."""
+        freqs = self._frequencies(freqs)
+        theta, phi = checks.angles(theta, "theta"), checks.angles(phi, "phi")
+        if len(theta) != len(phi) and min(len(theta), len(phi)) > 1:
+            raise TdnfError(
+                f"far_field pairs theta with phi, but they have {len(theta)} and {len(phi)} values; "
+                "for the grid of both, use pattern"
+            )
+        theta, phi = (np.array(angle) for angle in np.broadcast_arrays(theta, phi))
+        checks.fits((len(freqs), len(theta), 2), 16, "a far field")
+        self._remark(theta, phi)
+        return FarField(freqs, theta, phi, *self._toward(freqs, theta, phi), self.medium)
 
     def radiated_power(self, freqs: ArrayLike) -> FloatArray:
         """∮ |F|² dΩ / 2Z, (F,)."""
@@ -152,6 +168,10 @@ class Radiator(ABC):
             raise TdnfError(f"time_step {step:g} is below the limit of a billionth of the shortest period")
         return self._transient(checks.angles(theta, "theta"), checks.angles(phi, "phi"), step)
 
+    def _recount(self, *steps: str) -> None:
+        """Put these steps before those of its history."""
+        object.__setattr__(self, "history", (*steps, *self.history))  # some radiators are frozen
+
     def _all_round(self) -> "Radiator":
         """Itself as a probe, known in as many directions as can honestly be given."""
         return self
@@ -205,12 +225,18 @@ class Radiator(ABC):
     def _pattern(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
-        """The far field and its marks. Override it where validity depends on direction."""
-        field = self._far_field(freqs, theta, phi)
-        return field, np.broadcast_to(self._valid(freqs)[:, None, None], field.shape[:3]).copy()
+        """The far field (F, T, P, C) and its marks. θ and φ may be any numbers; θ̂ and φ̂ follow them past the poles."""
+        field, valid = self._toward(freqs, np.repeat(theta, len(phi)), np.tile(phi, len(theta)))
+        shape = (len(freqs), len(theta), len(phi))
+        return field.reshape(*shape, -1), valid.reshape(shape)
+
+    def _marked(self, field: ComplexArray, freqs: FloatArray) -> tuple[ComplexArray, BoolArray]:
+        """A far field with its marks, where those do not depend on direction."""
+        valid = self._valid(freqs).reshape(-1, *[1] * (field.ndim - 2))
+        return field, np.broadcast_to(valid, field.shape[:-1]).copy()
 
     def _remark(self, theta: FloatArray, phi: FloatArray) -> None:  # noqa: B027 (most have nothing to say)
-        """Warn of whatever a user who asks for these directions' spectra should know."""
+        """Warn of whatever a user who asks for spectra toward these pairs of θ and φ should know."""
 
     def _warn_unless_valid(self, freqs: FloatArray) -> None:
         """For answers that are bare arrays, and so cannot carry a mark."""
@@ -232,10 +258,6 @@ class Radiator(ABC):
     def _valid(self, freqs: FloatArray) -> BoolArray:
         return np.ones(len(freqs), bool)
 
-    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        """(F, T, P, C). θ and φ may be any real numbers; θ̂ and φ̂ follow them through the poles."""
-        return self._grid_from_pairs(freqs, theta, phi)[0]
-
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
@@ -247,14 +269,6 @@ class Radiator(ABC):
         )
         back = np.argsort(order)
         return np.concatenate(fields, axis=2)[:, 0, back], np.concatenate(marks, axis=2)[:, 0, back]
-
-    def _grid_from_pairs(
-        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
-    ) -> tuple[ComplexArray, BoolArray]:
-        """`_pattern`, for a representation that gives `_toward`."""
-        field, valid = self._toward(freqs, np.repeat(theta, len(phi)), np.tile(phi, len(theta)))
-        shape = (len(freqs), len(theta), len(phi))
-        return field.reshape(*shape, -1), valid.reshape(shape)
 
     def _power(self, freqs: FloatArray) -> FloatArray:
         """By D'Agostino et al.'s (13), for a representation that has no exact formula of its own."""

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..numerics import filters, fourier, harmonics
 from ..numerics.arrays import Array, ComplexArray, FloatArray, batches
-from ..numerics.parallel import in_threads
+from ..numerics.threads import in_threads
 from . import checks, sweeps
 from .dispersion import Lattice
 from .errors import TdnfError

@@ -20,7 +20,6 @@ from matplotlib.figure import Figure
 from .. import __version__, summary
 from ..analysis.gain import Calibration
 from ..formats.atomic import check_writable, write_whole
-from ..model import history
 from ..model.errors import AccuracyWarning, TdnfError
 from ..model.progress import progress
 from ..model.radiator import Radiator
@@ -110,7 +109,7 @@ def _parts(
     first = names.index("frequency") if "frequency" in names else 0
     facts = {name: facts[name] for name in names[first:] + names[:first]}
     steps = (
-        (history.of(antenna) or [f"It is shown as it was given: {antenna.description}."])
+        (antenna.history or [f"It is shown as it was given: {antenna.description}."])
         if antenna
         else ["Nothing."]
     )

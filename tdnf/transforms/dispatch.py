@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ..model import checks, history
+from ..model import checks
 from ..model.errors import TdnfError, warn
 from ..model.radiator import Radiator
 from ..model.scan import Scan
@@ -39,8 +39,8 @@ def quietly(scan: Scan, method: str = "auto", **options: Any) -> Radiator:
     what = f"the {method} method on a scan against {'time' if scan.pulsed else 'frequency'}"
     antenna = call(_function(scan, method), scan, options, what)
     settings = "".join(f", {name} {_told(value)}" for name, value in options.items() if value is not None)
-    history.begin(
-        antenna, f"The scan held {scan.description}.", f"It was transformed by the {method} method{settings}."
+    antenna._recount(
+        f"The scan held {scan.description}.", f"It was transformed by the {method} method{settings}."
     )
     return antenna
 

@@ -104,8 +104,6 @@ class EquivalentCurrents(Radiator):
     def _valid(self, freqs: FloatArray) -> BoolArray:
         return np.array([solution.trusted.any() for solution, _ in self._at(freqs)])
 
-    _pattern = Radiator._grid_from_pairs
-
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:

@@ -207,9 +207,6 @@ class CylindricalWaves(Radiator):
             fourier.advance(result, freqs, harmonics.unit_vectors(theta, phi) @ self.axis / self.medium.speed)
         return result, valid & self._valid(freqs)[:, None, None]
 
-    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        return self._pattern(freqs, theta, phi)[0]
-
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:

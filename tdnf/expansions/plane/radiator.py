@@ -71,18 +71,13 @@ class PlanarRadiator(Radiator):
         sampled = (self._band.at(freqs) >= excitation.WEAK) & (freqs <= self._band.holds * (1 + 1e-9))
         return sampled & excitation.strong(self.excitations, freqs)
 
-    def _pattern(
-        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
-    ) -> tuple[ComplexArray, BoolArray]:
-        return self._grid_from_pairs(freqs, theta, phi)
-
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
         return self._judged(freqs, _Directions(self, theta, phi))
 
     def _remark(self, theta: FloatArray, phi: FloatArray) -> None:
-        directions = _Directions(self, *_pairs(theta, phi))
+        directions = _Directions(self, theta, phi)
         if self.gate and (whole := (directions.forward & ~directions.gated).sum()):
             warn(
                 f"in {whole} of {len(directions.unit)} directions the pulse overlaps the edge's echo or the "

@@ -52,11 +52,6 @@ class CorrectedPulses(Radiator):
     def _remark(self, theta: FloatArray, phi: FloatArray) -> None:
         self.uncorrected._remark(theta, phi)
 
-    def _pattern(
-        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
-    ) -> tuple[ComplexArray, BoolArray]:
-        return self._grid_from_pairs(freqs, theta, phi)
-
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:

@@ -16,8 +16,8 @@ from ...model.radiator import Radiator
 from ...model.scan import Scan
 from ...numerics import harmonics
 from ...numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
-from ...numerics.parallel import in_threads
 from ...numerics.planar_sums import polarise
+from ...numerics.threads import in_threads
 from . import propagation
 from .correction import Correction
 from .sight import Sight, fade
@@ -119,11 +119,6 @@ class PlaneWaves(Radiator):
 
     def _valid(self, freqs: FloatArray) -> BoolArray:
         return freqs * self._plane.spacing.max() <= self.medium.speed
-
-    def _pattern(
-        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
-    ) -> tuple[ComplexArray, BoolArray]:
-        return self._grid_from_pairs(freqs, theta, phi)
 
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray

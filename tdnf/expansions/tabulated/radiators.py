@@ -58,13 +58,15 @@ class ListedMultipoles(MultipoleSweep):
         self.table, self.layout = table, layout
         self._rest = None if rest is None else Mesh(rest)
 
-    def _far_field(self, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        field = super()._far_field(freqs, theta, phi)
+    def _pattern(
+        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
+    ) -> tuple[ComplexArray, BoolArray]:
+        field, valid = super()._pattern(freqs, theta, phi)
         if self._rest is not None:
             for rows in batches(len(theta), 300 * len(phi)):
                 pairs = np.meshgrid(theta[rows], phi, indexing="ij")
                 self._add_rest(field[:, rows], freqs, pairs[0].ravel(), pairs[1].ravel())
-        return field
+        return field, valid
 
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
@@ -193,11 +195,6 @@ class ListedField(Radiator):
             for axis in self._undersampled(index):
                 valid[row] &= self._mesh.on_line(axis, frames[0])
         return field, valid | (self._grounded & (frames[0, :, 2] < -1e-6))
-
-    def _pattern(
-        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
-    ) -> tuple[ComplexArray, BoolArray]:
-        return self._grid_from_pairs(freqs, theta, phi)
 
     def _power(self, freqs: FloatArray) -> FloatArray:
         rows = sweeps.nearest(self.frequencies, freqs)

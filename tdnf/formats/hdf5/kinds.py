@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import h5py
 
 from ...expansions.unit_response import PerUnit, per_unit
-from ...model import history
 from ...model.errors import TdnfError
 from ...model.radiator import Radiator
 from ...model.scan import Scan
@@ -43,8 +42,8 @@ def write(group: h5py.Group, content: Radiator | Scan) -> None:
         raise TdnfError(f"a {type(content).__name__} cannot be saved as HDF5")
     nodes.set_text(group, kind=name)
     _KINDS[name].write(group, inner)
-    if isinstance(inner, Radiator) and history.of(inner):
-        nodes.set_text(group, history=json.dumps(history.of(inner)))
+    if isinstance(inner, Radiator) and inner.history:
+        nodes.set_text(group, history=json.dumps(inner.history))
     if isinstance(content, PerUnit):
         nodes.set_waveform(group, "per_unit", content.reference)
 
@@ -56,7 +55,7 @@ def read(group: h5py.Group) -> Radiator | Scan:
         raise TdnfError(f"it holds {name!r:.40}, which this tdnf does not know; upgrade tdnf")
     content = _KINDS[name].read(group)
     if isinstance(content, Radiator) and "history" in group.attrs:
-        history.begin(content, *nodes.texts(group, "history"))
+        content._recount(*nodes.texts(group, "history"))
     if isinstance(content, Radiator) and "per_unit" in group:
         return per_unit(content, nodes.waveform(group, "per_unit"))
     return content

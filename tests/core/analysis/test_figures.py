@@ -37,8 +37,8 @@ class Isotropic(tdnf.Radiator):
         (np.zeros(3), 0.6),
     )
 
-    def _far_field(self, freqs, theta, phi):
-        return np.exp(2j * np.pi * oracles.frame(theta, phi)[0] @ PLACE)[None, ..., None]
+    def _pattern(self, freqs, theta, phi):
+        return self._marked(np.exp(2j * np.pi * oracles.frame(theta, phi)[0] @ PLACE)[None, ..., None], freqs)
 
 
 def test_a_dipole_has_only_the_figures_that_exist():

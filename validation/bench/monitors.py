@@ -6,10 +6,8 @@ simulation has a process of its own. Two simulations' steps still differ by a fe
 their arrays lie, so each run is also set against Meep's own steps in that same run.
 """
 
-import argparse
 import math
 import statistics
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -18,13 +16,13 @@ from typing import Any
 
 import numpy as np
 
-from . import processes
-from .report import Figure, report
+from .. import processes
+from ..report import Figure
 
 _FREQS = np.linspace(0.5, 1.0, 101)
 _THETA, _PHI = np.radians(np.arange(0, 181, 2)), np.radians(np.arange(0, 360, 2))
 _SIDE, _FMAX, _TURNS, _TURN = 3.0, 1.5, 50, 0.5
-_DIRECTIONS = 3
+_DIRECTIONS, _ROUNDS = 3, 3
 _KINDS = ("bare", "box", "filtered", "plane", "near2far")
 
 
@@ -33,7 +31,7 @@ def _job(kind: str, figures: dict[str, float]) -> Iterator[None]:
     import fdtd_hooks
     import tdnf
 
-    from . import scenes
+    from .. import scenes
 
     pulse = scenes.custom_pulse() if kind == "filtered" else scenes.gaussian_pulse()
     sim = scenes.simulation([scenes.on_node((0.3, -0.2, 0.1), 2)], pulse, cell=4.4)
@@ -109,7 +107,7 @@ def _one_of_a_thousand(cells: int) -> dict[str, float]:
     from tdnf.accumulators.box import ShareAccumulator
     from tdnf.accumulators.share import Share
 
-    from . import scenes
+    from .. import scenes
 
     sim = scenes.simulation([scenes.on_node((0, 0, 0), 2)], cell=5, boundary_layers=[])
     sim.run(until=0.1)
@@ -146,20 +144,14 @@ def _on_ranks(rounds: int) -> Iterator[Figure]:
         yield Figure("  its record, MB for 1,000 steps", figures["record"])
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3, help="how often to time; medians are reported")
-    parser.add_argument("--mpi", action="store_true", help="time only what concerns MPI")
-    arguments = parser.parse_args()
-    if arguments.mpi:
-        return report(_on_ranks(arguments.rounds))
+def figures(plots: Path) -> Iterator[Figure]:
     print("The standard case: a 4.4³ cell at resolution 20, a box of side 3, fmax 1.5, 1,000 steps.")
     print("Filling Numba's cache:")
     _in_new_process("box", "filtered", "plane")
     print("Memory:")
     memory = {kind: _in_new_process(kind)["memory"] for kind in ("bare", "box", "near2far")}
     print("Time:")
-    rounds = [_in_new_process(*_KINDS) for _ in range(arguments.rounds)]
+    rounds = [_in_new_process(*_KINDS) for _ in range(_ROUNDS)]
 
     def median(name: str, over: str | None = None) -> float:
         return statistics.median(figures[name] / (figures[over] if over else 1) for figures in rounds)
@@ -169,7 +161,7 @@ def main() -> int:
     print(
         f"Not counted: importing tdnf and Numba, {median('import'):.2f} s and {median('libraries'):.0f} MB.\n"
     )
-    return report(
+    yield from (
         [
             Figure(
                 "monitored run, attach and result() included / bare run", median("box", "bare"), at_most=1.05
@@ -182,7 +174,7 @@ def main() -> int:
                 )
                 for kind, limit in (("box", 1.05), ("filtered", math.inf), ("plane", 1.03))
             ),
-            *_on_ranks(arguments.rounds),
+            *_on_ranks(_ROUNDS),
             Figure("near2far at 101 frequencies / bare run", median("near2far", "bare")),
             Figure("get_farfield / pattern", median("get_farfield", "pattern"), at_least=1e4),
             Figure("extra memory, MB", memory["box"] - memory["bare"], at_most=100),
@@ -190,7 +182,3 @@ def main() -> int:
             Figure("record, MB", median("record"), at_most=5),
         ]
     )
-
-
-if __name__ == "__main__":
-    sys.exit(main())

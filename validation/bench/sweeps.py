@@ -1,15 +1,15 @@
 """The planar transform against frequency, beside the bare FINUFFT calls: `python -m validation.bench_sweep`."""
 
-import sys
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 import finufft
 import numpy as np
 
 import tdnf
 
-from .report import Figure, report
+from ..report import Figure
 
 COUNT, FREQS = 512, np.linspace(9e9, 10e9, 101)
 THETA, PHI = np.radians(np.arange(91)), np.radians(np.arange(360))
@@ -22,7 +22,7 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def figures() -> Iterator[Figure]:
+def figures(plots: Path) -> Iterator[Figure]:
     spacing, wavenumbers = 0.0149, 2 * np.pi * FREQS / tdnf.Medium().speed
     line = (np.arange(COUNT) - COUNT // 2) * spacing
     squares = line[:, None] ** 2 + line**2
@@ -48,7 +48,3 @@ def figures() -> Iterator[Figure]:
     yield Figure("512 × 512 × 101 to a 1° hemisphere: bare FINUFFT, s", base)
     yield Figure("  from arrays, ideal probe, against that", plain / base, 2)
     yield Figure("  from arrays, WR-90 probe, against that", corrected / base)
-
-
-if __name__ == "__main__":
-    sys.exit(report(figures()))

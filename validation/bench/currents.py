@@ -1,9 +1,9 @@
 """Equivalent currents by FFTs, on one thread: `make bench`."""
 
-import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 import numpy as np
 from scipy import fft
@@ -16,9 +16,9 @@ from tdnf.transforms.currents.problem import Problem
 from tdnf.transforms.currents.samples import Samples, orientations
 from tdnf.transforms.currents.surfaces import Outline, frame_of
 
-from . import currents, ponnapalli, processes
-from .oracles import Dipole
-from .report import Figure, report
+from .. import currents, ponnapalli, processes
+from ..oracles import Dipole
+from ..report import Figure
 
 _CASES = ("Example 7", "Example 7, the paper's cells", "256 × 256")
 
@@ -45,8 +45,8 @@ def _measure(name: str) -> dict[str, float]:
     warnings.simplefilter("ignore", tdnf.AccuracyWarning)
     (scan, aperture, kind, cell), k = _case(name), 2 * np.pi
     options = {"aperture": aperture, "currents": kind, "cell": cell, "iterations": 100}
-    figures = {"seconds": _seconds(lambda: tdnf.transform(scan, "currents", **options))}
-    figures["megabytes"] = processes.peak_megabytes()
+    found = {"seconds": _seconds(lambda: tdnf.transform(scan, "currents", **options))}
+    found["megabytes"] = processes.peak_megabytes()
     frame = frame_of(scan.facing)
     samples = Samples(k * scan.positions, orientations(scan, tdnf.Probe(), frame[2]), *probes.IDEAL)
     problem = Problem(Outline(frame, k * np.array(aperture), 0), samples, kind, cell and k * np.array(cell))
@@ -70,22 +70,17 @@ def _measure(name: str) -> dict[str, float]:
         operator, data, waves=problem.waves, floor=0, limit=60, remember=problem.small, watch=timed
     )
     iteration, ffts = np.median(pairs, axis=0)
-    return figures | {"iteration": iteration, "ratio": iteration / ffts}
+    return found | {"iteration": iteration, "ratio": iteration / ffts}
 
 
-def main() -> int:
-    print(__doc__)
-    figures = []
+def figures(plots: Path) -> Iterator[Figure]:
+    found = []
     for name in _CASES:
         measured = processes.call(_measure, name)
-        figures += [
+        found += [
             Figure(f"{name}: peak memory, MB", measured["megabytes"], at_most=1000),
             Figure("  an iteration / its bare FFTs", measured["ratio"], at_most=1.5),
             Figure("  an iteration, ms", 1e3 * measured["iteration"]),
             Figure("  the whole transform, of up to 100 iterations, s", measured["seconds"]),
         ]
-    return report(figures)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    yield from (found)

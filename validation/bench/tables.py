@@ -1,6 +1,5 @@
 """Reading a large table, beside `numpy.loadtxt`: `python -m validation.bench_table [ROWS]`."""
 
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -10,8 +9,8 @@ import numpy as np
 
 import tdnf
 
-from . import processes
-from .report import Figure, report
+from .. import processes
+from ..report import Figure
 
 ROWS, SAMPLES = 5_000_000, 125
 _HEADINGS = {
@@ -46,7 +45,7 @@ def job(argument: list[str]) -> dict[str, float]:
     return {"seconds": time.perf_counter() - start, "megabytes": processes.peak_megabytes() - before}
 
 
-def figures(rows: int = ROWS) -> Iterator[Figure]:
+def figures(plots: Path, rows: int = ROWS) -> Iterator[Figure]:
     for axis, shuffled in (("frequency", False), ("time", False), ("frequency", True)):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "scan.csv")
@@ -58,7 +57,3 @@ def figures(rows: int = ROWS) -> Iterator[Figure]:
         yield Figure(f"{rows:,} rows against {axis}{', shuffled' * shuffled}: numpy.loadtxt, s", base)
         yield Figure("  read_scan, against that", ours / base, 1.5)
         yield Figure("  its peak memory, against that of the numbers", runs[0][1]["megabytes"] / megabytes, 3)
-
-
-if __name__ == "__main__":
-    sys.exit(report(figures(*map(int, sys.argv[1:]))))

@@ -1,8 +1,8 @@
 """A sphere of order 360 beside ducc0, and a cylinder of 720 × 512 beside its bare FFTs and Hankel table."""
 
-import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,9 @@ from scipy import fft, special
 
 import tdnf
 
-from . import oracles, probes, processes, rounded
-from .oracles import Dipole
-from .report import Figure, report
+from .. import oracles, probes, processes, rounded
+from ..oracles import Dipole
+from ..report import Figure
 
 
 def _spread(radius: float, height: float) -> list[Dipole]:
@@ -74,10 +74,9 @@ def _cylinder(_: None) -> dict[str, float]:
     return figures | {"error": rounded.error_db(got.field[got.valid], exact[got.valid])}
 
 
-def main() -> int:
-    print(__doc__)
+def figures(plots: Path) -> Iterator[Figure]:
     sphere, cylinder = processes.call(_sphere, None), processes.call(_cylinder, None)
-    return report(
+    yield from (
         [
             Figure("ducc0: spin-1 analysis of the real and imaginary parts, s", sphere["ducc"]),
             Figure("sphere: the whole transform / ducc0", sphere["ours"] / sphere["ducc"], at_most=5),
@@ -93,7 +92,3 @@ def main() -> int:
             Figure("    error where it is valid, dB", cylinder["error"], at_most=-40),
         ]
     )
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -1,14 +1,15 @@
 """Both planar schemes on 256 × 256 × 1024 samples, on one thread: `make bench`."""
 
-import sys
 import time
+from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
 import tdnf
 
-from . import oracles, planar, processes
-from .report import Figure, report
+from .. import oracles, planar, processes
+from ..report import Figure
 
 _LINES, _SAMPLES = 256, 1024
 _COUNTS = {"direct": (1, 4, 16, 64, 256), "planar": (1, 4, 16, 64, 256, 4096)}
@@ -16,7 +17,7 @@ _COUNTS = {"direct": (1, 4, 16, 64, 256), "planar": (1, 4, 16, 64, 256, 4096)}
 
 def _measure(method: str) -> dict[str, float]:
     """Each time is for a new transform and its waveforms toward so many directions."""
-    source, figures = np.array([1.0, -2.0, -3.0]), {}
+    source, found = np.array([1.0, -2.0, -3.0]), {}
     tdnf.transform(planar.sound_scan(), method).transient(np.zeros(200), 0)  # loads the kernels
     before = processes.peak_megabytes()
     line, times = 0.25 * (np.arange(_LINES) - _LINES // 2), planar.STEP * np.arange(_SAMPLES)
@@ -30,17 +31,16 @@ def _measure(method: str) -> dict[str, float]:
         angles = np.linspace(0.1, 0.9, round(count**0.5))
         start = time.perf_counter()
         transient = tdnf.transform(scan, method).transient(angles, 6 * angles, time_step=planar.STEP)
-        figures[str(count)] = time.perf_counter() - start
-        figures["memory"] = (processes.peak_megabytes() - before) / (pressure.nbytes / 1e6)
+        found[str(count)] = time.perf_counter() - start
+        found["memory"] = (processes.peak_megabytes() - before) / (pressure.nbytes / 1e6)
         lead, when = oracles.frame(angles[:1], 6 * angles[:1])[0].ravel() @ source, transient.time
         error = abs(transient.field[:, 0, 0, 0] / planar.PEAK - planar.PULSE(when + lead))
-        figures["error"] = float(error[when <= transient.valid_until[0, 0]].max())
+        found["error"] = float(error[when <= transient.valid_until[0, 0]].max())
         del transient
-    return figures
+    return found
 
 
-def main() -> int:
-    print(__doc__)
+def figures(plots: Path) -> Iterator[Figure]:
     results = {method: processes.call(_measure, method) for method in _COUNTS}
     print("directions    direct    planar")
     for count in map(str, _COUNTS["planar"]):
@@ -51,14 +51,10 @@ def main() -> int:
     counts = np.array(_COUNTS["direct"])
     ratios = np.log([results["direct"][str(n)] / results["planar"][str(n)] for n in counts])
     crossing = np.exp(np.interp(0, np.maximum.accumulate(ratios), np.log(counts)))
-    figures = [Figure("directions at which planar overtakes direct", round(float(crossing)))]
+    found = [Figure("directions at which planar overtakes direct", round(float(crossing)))]
     for method, measured in results.items():
-        figures.append(
+        found.append(
             Figure(f"{method}: peak memory, the input included / the input", measured["memory"], at_most=3)
         )
-        figures.append(Figure(f"{method}: error until the echo", measured["error"], at_most=1e-3))
-    return report(figures)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+        found.append(Figure(f"{method}: error until the echo", measured["error"], at_most=1e-3))
+    yield from (found)

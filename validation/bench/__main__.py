@@ -1,0 +1,9 @@
+"""Run the benchmarks, print each ratio beside its target, and fail on a miss: `make bench`."""
+
+import sys
+
+from ..runner import run
+
+BENCHMARKS = ("monitors", "pulses", "sweeps", "rounded", "currents", "tables")
+
+sys.exit(run("validation.bench", BENCHMARKS, __doc__))
