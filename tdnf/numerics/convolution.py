@@ -1,10 +1,10 @@
 """A block Toeplitz matrix and its adjoint, applied by FFTs."""
 
 import numpy as np
-from numba import njit
 from scipy import fft
 
 from .arrays import ComplexArray
+from .compiled import kernel
 
 Pair = tuple[int, int]
 
@@ -56,7 +56,7 @@ class Convolution:
         return fft.ifft(columns, axis=1, overwrite_x=True)[:, target[0]]
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _mix(spectra: ComplexArray, values: ComplexArray, out: ComplexArray, adjoint: bool) -> None:
     for u in range(out.shape[1]):
         for o in range(len(out)):

@@ -5,10 +5,10 @@ imaginary. Degrees are in an FFT's order.
 """
 
 import numpy as np
-from numba import njit
 from scipy import special
 
 from .arrays import ComplexArray
+from .compiled import kernel
 
 #: Where Ĥ_n stops growing. A wave of such an order is too weak to be told from zero.
 CEILING = 1e60
@@ -22,7 +22,7 @@ def hankel(order: int, x: ComplexArray) -> ComplexArray:
     return table
 
 
-@njit(cache=True)
+@kernel()
 def _recur(factor: ComplexArray, table: ComplexArray) -> None:
     for i in range(len(table)):
         row = table[i]
@@ -31,7 +31,7 @@ def _recur(factor: ComplexArray, table: ComplexArray) -> None:
             row[n + 1] = row[n] if large else row[n - 1] + n * factor[i] * row[n]
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def couple(probe: ComplexArray, table: ComplexArray, order: int) -> ComplexArray:
     """Σ_m probe[x, k, m] Ĥ_{n+m} / 2j, (X, K, 2·order + 1): the sums of Leach and Paris's (24)."""
     count, kinds, width = probe.shape
@@ -49,7 +49,7 @@ def couple(probe: ComplexArray, table: ComplexArray, order: int) -> ComplexArray
     return sums
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def field_terms(
     far: ComplexArray, table: ComplexArray, cosine: ComplexArray, sine: ComplexArray
 ) -> ComplexArray:

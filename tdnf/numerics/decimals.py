@@ -4,9 +4,9 @@ from fractions import Fraction
 from functools import cache
 
 import numpy as np
-from numba import njit
 
 from .arrays import Array, FloatArray
+from .compiled import kernel
 
 _REACH = 280
 _NEWLINE, _SPACE, _TAB, _PLUS, _MINUS, _ZERO, _E, _D = b"\n \t+-0ed"
@@ -19,14 +19,14 @@ def powers_of_ten() -> FloatArray:
     return np.array([(float(power), float(power - Fraction(float(power)))) for power in exact])
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _halves(value: float) -> tuple[float, float]:
     scaled = 134217729.0 * value
     high = scaled - (scaled - value)
     return high, value - high
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _scaled(digits: int, exponent: int, powers: FloatArray) -> float:
     """digits × 10^exponent, rounded once. Dekker's (1971) product keeps what a plain one would lose."""
     value = float(digits)
@@ -38,7 +38,7 @@ def _scaled(digits: int, exponent: int, powers: FloatArray) -> float:
     return product + (lost + value * rest + (digits - int(value)) * power)
 
 
-@njit(cache=True)
+@kernel()
 def parse(text: Array, delimiter: int, point: int, slots: Array, powers: FloatArray, out: FloatArray) -> int:
     """Put column i into out[slots[i]], and give the count of lines; or −1 on meeting anything unusual.
 

@@ -7,14 +7,16 @@ field is six too, E and Z H.
 import math
 
 import numpy as np
-from numba import njit, prange
 
 from .arrays import ComplexArray, FloatArray
+from .compiled import kernel
+from .threads import cores, in_threads
 
 #: By reciprocity, the reaction of a moment on a field is Σ REACTION × moment × field, whichever of the two radiates.
 REACTION = np.array([1.0, 1.0, 1.0, -1.0, -1.0, -1.0])
 
 _BLOCK = 128
+_WORTH_A_THREAD = 200_000  # pairs of a dipole and a point
 # Taylor's series for sin y / y and cos y, highest power first. The library's functions do not vectorise.
 _SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(8, -1, -1))
 _COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))
@@ -23,24 +25,25 @@ _COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))
 def fields(sources: FloatArray, moments: ComplexArray, points: FloatArray) -> ComplexArray:
     """The fields (B, P, 6) at points (P, 3) of B sets of dipoles: moments (B, S, 6) at sources (B, S, 3) or (S, 3)."""
     out = np.empty((len(moments), len(points), 6), np.complex128)
-    _fields(
-        np.array(np.broadcast_to(sources, (*moments.shape[:2], 3)), np.float64, order="C"),
-        np.array(moments, np.complex128, order="C"),
-        np.array(points, np.float64, order="C"),
-        out,
-    )
+    sources = np.array(np.broadcast_to(sources, (*moments.shape[:2], 3)), np.float64, order="C")
+    moments, points = np.array(moments, np.complex128, order="C"), np.array(points, np.float64, order="C")
+    shares = min(cores(), 1 + len(points) * moments.size // (6 * _WORTH_A_THREAD))
+    for _ in in_threads(lambda share: _fields(sources, moments, points, share, shares, out), range(shares)):
+        pass
     return out
 
 
-@njit(cache=True, parallel=True)
-def _fields(sources: FloatArray, moments: ComplexArray, points: FloatArray, out: ComplexArray) -> None:
+@kernel()
+def _fields(
+    sources: FloatArray, moments: ComplexArray, points: FloatArray, share: int, shares: int, out: ComplexArray
+) -> None:
     blocks = (len(points) + _BLOCK - 1) // _BLOCK
-    for job in prange(len(moments) * blocks):
+    for job in range(share, len(moments) * blocks, shares):
         b, first = job // blocks, job % blocks * _BLOCK
         _block(sources[b], moments[b], points[first : first + _BLOCK], out[b, first : first + _BLOCK])
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _block(sources: FloatArray, moments: ComplexArray, points: FloatArray, out: ComplexArray) -> None:
     # One flat array with fixed offsets shows the compiler that its rows do not overlap.
     n = _BLOCK
@@ -75,18 +78,18 @@ def _block(sources: FloatArray, moments: ComplexArray, points: FloatArray, out: 
             out[i, c] = complex(work[2 * c * n + i], work[(2 * c + 1) * n + i])
 
 
-@njit(inline="always")
+@kernel(inline="always")
 def _series(c: tuple[float, ...], x: float) -> float:
     high = (((c[0] * x + c[1]) * x + c[2]) * x + c[3]) * x + c[4]
     return (((high * x + c[5]) * x + c[6]) * x + c[7]) * x + c[8]
 
 
-@njit(inline="always")
+@kernel(inline="always")
 def _times(real: float, value: complex) -> complex:
     return complex(real * value.real, real * value.imag)
 
 
-@njit(inline="always")
+@kernel(inline="always")
 def _add(work: FloatArray, index: int, value: complex) -> None:
     work[index] += value.real
     work[index + _BLOCK] += value.imag

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from .arrays import ComplexArray, FloatArray
+from .compiled import kernel
 
 
 def guard_taper(freqs: FloatArray, edge: float, stop: float, tol: float) -> FloatArray:
@@ -38,7 +38,7 @@ def decimation_taps(every: int, edge: float, ripple: float) -> FloatArray:
     return taps / taps.sum()
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def spread(sample: FloatArray, weights: FloatArray, first: int, ring: FloatArray) -> None:
     """Add weights[i] × sample to row first + i of a ring of unfinished outputs."""
     for i in range(len(weights)):

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from .arrays import ComplexArray, FloatArray, batches
+from .compiled import kernel
 
 
 def spectrum(samples: FloatArray, start: float, step: float, freqs: FloatArray) -> ComplexArray:
@@ -21,7 +21,7 @@ def spectrum(samples: FloatArray, start: float, step: float, freqs: FloatArray) 
     return result.reshape(len(freqs), *samples.shape[1:])
 
 
-@njit(cache=True)
+@kernel()
 def advance(field: ComplexArray, freqs: FloatArray, lead: FloatArray) -> None:
     """Bring spectra (F, T, P, C) forward in time by lead (T, P), in place."""
     for f in range(field.shape[0]):

@@ -11,10 +11,10 @@ index n(n+1) + m − 1. A real basis keeps a real waveform's coefficients real.
 import math
 
 import numpy as np
-from numba import njit
 from scipy import special
 
 from .arrays import Array, ComplexArray, FloatArray, IntArray, batches
+from .compiled import kernel
 
 
 def mode_count(order: int) -> int:
@@ -72,7 +72,7 @@ def angles_of(vectors: Array) -> tuple[FloatArray, FloatArray]:
     return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
 
 
-@njit(cache=True)
+@kernel()
 def fill_legendre(theta: float, table: FloatArray) -> None:
     """Fill table[:, n, m] with P_nm, P'_nm / √(n(n+1)) and m P_nm / (sin θ √(n(n+1))), for m ≥ 0.
 
@@ -101,7 +101,7 @@ def fill_legendre(theta: float, table: FloatArray) -> None:
             below, value, last_ratio = value, (cosine * value - last_ratio * below) / ratio, ratio
 
 
-@njit(cache=True)
+@kernel()
 def fill_basis(point: FloatArray, table: FloatArray, basis: FloatArray, frame: FloatArray) -> None:
     """The harmonics in the direction of `point`.
 
@@ -127,7 +127,7 @@ def fill_basis(point: FloatArray, table: FloatArray, basis: FloatArray, frame: F
         cosine, sine = cosine * cp - sine * sp, sine * cp + cosine * sp
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _couple_rings(theta: FloatArray, modes: FloatArray, rings: FloatArray, to_rings: bool) -> None:
     """Add the sum over n, from modes (2, L, B) to rings (T, 2N+1, 2, B); or its transpose.
 

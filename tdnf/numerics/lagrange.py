@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from .arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from .compiled import kernel
 
 FEWEST, MOST = 4, 8
 
@@ -17,7 +17,7 @@ def runs(joined: BoolArray) -> IntArray:
     return np.stack([starts[run], np.diff(starts, append=len(joined) + 1)[run] * joined], axis=1)
 
 
-@njit(cache=True)
+@kernel()
 def _stencil(
     lines: FloatArray, cells: IntArray, x: float, near: float, most: int, weights: FloatArray
 ) -> tuple[int, int]:
@@ -49,7 +49,7 @@ def _stencil(
     return start, count
 
 
-@njit(cache=True)
+@kernel()
 def interpolate(
     values: ComplexArray,
     lines: tuple[FloatArray, FloatArray],

@@ -16,13 +16,13 @@ With c linear between time steps, ċ is piecewise constant and ν_n is exact: th
 import math
 
 import numpy as np
-from numba import njit
 
 from .arrays import FloatArray
+from .compiled import kernel
 from .harmonics import fill_basis
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def add_projections(
     points: FloatArray,
     slopes: FloatArray,

@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from .arrays import ComplexArray, FloatArray, IntArray
+from .compiled import kernel
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def sum_faces(
     partial: FloatArray,
     phases: FloatArray,
@@ -50,7 +50,7 @@ def sum_faces(
                     moments[d, slot[s], parity | (1 << axis)] += odd * complex(real, imag)
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def unfold(
     moments: ComplexArray, unit: FloatArray, shift: ComplexArray, first_row: int, far: ComplexArray, item: int
 ) -> None:

@@ -14,16 +14,16 @@ and ZH is the same with e → −g and g → e.
 import math
 
 import numpy as np
-from numba import njit
 
 from .arrays import ComplexArray, FloatArray, IntArray
+from .compiled import kernel
 from .harmonics import fill_basis
 
 # Where h_n stops growing in the recurrence. No record holds an amplitude small enough to offset it.
 _CEILING = 1e120
 
 
-@njit(cache=True)
+@kernel()
 def fill_terms(x: float, amplitudes: FloatArray, hankel: ComplexArray, terms: FloatArray) -> None:
     """Fill hankel[n] with h_n(x), and terms[n − 1] with the size of order n's field there."""
     hankel[0], below = 1.0, 1.0 + 0.0j
@@ -34,7 +34,7 @@ def fill_terms(x: float, amplitudes: FloatArray, hankel: ComplexArray, terms: Fl
         terms[n - 1] = amplitudes[n - 1] * abs(hankel[n]) * math.sqrt(1 + (n / x) ** 2)
 
 
-@njit(cache=True)
+@kernel()
 def best_order(terms: FloatArray, at_least: int) -> tuple[int, float]:
     """Where to stop a series whose terms fall until noise makes them grow, and the relative error left.
 
@@ -50,7 +50,7 @@ def best_order(terms: FloatArray, at_least: int) -> tuple[int, float]:
     return order, omitted / total if total > 0 else 0.0
 
 
-@njit(cache=True)
+@kernel()
 def near_fields(
     coefficients: ComplexArray,
     amplitudes: FloatArray,

@@ -6,9 +6,9 @@ from typing import Any
 
 import finufft
 import numpy as np
-from numba import njit
 
 from .arrays import Array, ComplexArray, FloatArray
+from .compiled import kernel
 
 # Up to about this many directions, plain sums are quicker than the FFT that a NUFFT begins with.
 _FEW = 100
@@ -40,7 +40,7 @@ def phased_sum(values: ComplexArray, *angles: FloatArray) -> ComplexArray:
     return np.einsum("bid,id->bd", partial, phases[0]) if len(angles) == 2 else partial
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def spread_traces(traces: Array, places: FloatArray, differences: bool, out: FloatArray) -> None:
     """Add each trace (N, K), its first sample at places (N,), to a finer grid of time.
 
@@ -71,7 +71,7 @@ def spread_traces(traces: Array, places: FloatArray, differences: bool, out: Flo
                     row[k] += weight * trace[k]
 
 
-@njit(cache=True, fastmath={"nnan", "nsz", "reassoc", "contract"})
+@kernel(fastmath={"nnan", "nsz", "reassoc", "contract"})
 def earliest(times: FloatArray, u: FloatArray, v: FloatArray, slowness: FloatArray) -> FloatArray:
     """For each row of slowness (D, 2), the least of times − slowness · (u, v); infinity if there are none."""
     result = np.empty(len(slowness))
@@ -83,7 +83,7 @@ def earliest(times: FloatArray, u: FloatArray, v: FloatArray, slowness: FloatArr
     return result
 
 
-@njit(cache=True, fastmath=True, nogil=True)
+@kernel(fastmath=True)
 def polarise(
     sums: ComplexArray, matrix: FloatArray, lead: FloatArray, freq: float, scale: complex
 ) -> ComplexArray:

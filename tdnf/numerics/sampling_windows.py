@@ -1,9 +1,9 @@
 """Optimal sampling interpolation: D'Agostino et al. (2008), (23), (25), (28) and (31)."""
 
 import numpy as np
-from numba import njit
 
 from .arrays import ComplexArray, FloatArray, IntArray
+from .compiled import kernel
 
 WINDOWS = ("tschebyscheff", "knab")
 
@@ -37,7 +37,7 @@ def neighbours(places: FloatArray, retained: int) -> tuple[IntArray, FloatArray]
     return first, places[:, None] - first[:, None] - np.arange(2 * retained)
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def interpolate_rows(samples: ComplexArray, first: IntArray, weights: FloatArray) -> ComplexArray:
     """Row i is Σ_k weights[i, k] samples[first[i] + k]. Rows that do not exist count as zero."""
     result = np.zeros((len(first), samples.shape[1]), np.complex128)

@@ -12,11 +12,11 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
 from scipy import fft, special
 
 from . import harmonics
 from .arrays import Array, ComplexArray, FloatArray, IntArray
+from .compiled import kernel
 
 # A recurrence that starts below e to this power stays negligible up to order 1500, and would underflow.
 _NEGLIGIBLE = -600.0
@@ -87,7 +87,7 @@ def _modes(order: int, components: int) -> tuple[IntArray, IntArray]:
     return (n, m) if components == 2 else (np.r_[0, n], np.r_[0, m])
 
 
-@njit(cache=True, fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _fill(m: int, s: int, cosine: Array, halves: Array, table: Array) -> None:
     first, a, b = max(abs(m), abs(s)), abs(m - s), abs(m + s)
     table[:first] = 0.0
