@@ -1,0 +1,156 @@
+"""Each transform of a plane, a cylinder or scattered samples, at a usual size and at ten times the samples.
+
+The antenna and the scan grow together at the same frequency, so the pattern has ten times the detail too. A case is
+the transform, a 2° pattern, the radiated power and `tdnf.metrics`; for pulses, nine waveforms as well. Each runs in
+a new process with one thread.
+"""
+
+import math
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import tdnf
+from tdnf.numerics import dipole_sums
+
+from .. import currents, oracles, processes, rounded
+from ..oracles import Array, Burst, Dipole
+from ..planar import NATURAL
+from ..report import Figure
+
+_TIMES = 10
+# Larger arrays fall out of the processor's caches, which may cost so much beside the method's own growth.
+_CACHES = 1.5
+_THETA, _PHI = np.radians(np.arange(0, 181, 2.0)), np.radians(np.arange(0, 360, 2.0))
+_BURST = Burst(0.8, 1.2, 4.0)
+
+Case = tuple[tdnf.Scan, dict[str, Any]]
+
+
+def _array_scan(elements: Array, positions: Array, names: tuple[str, str], **options: Any) -> tdnf.Scan:
+    """Of tapered, steered Huygens sources, at a wavelength of one and with noise at −60 dB."""
+    weights = np.cos(2 * elements / (np.ptp(elements, axis=0) + 1)).prod(axis=1) * np.exp(-1j * elements[:, 1])
+    moments = weights[None, :, None] * ((0, 0, 1, 0, -1, 0) if "ez" in names else (0, 1, 0, -1, 0, 0))
+    zeros: dict[str, Any] = dict.fromkeys(names, np.zeros(len(positions), complex))
+    scan = tdnf.Scan(positions, freqs=1, medium=NATURAL, **(zeros | options))
+    e = dipole_sums.fields(2 * np.pi * elements, moments, 2 * np.pi * scan.positions)[0, :, :3]
+    values = currents.noisy(np.array([(e * scan.direction(name)).sum(axis=1) for name in names]), -60)
+    return scan.replace(**dict(zip(names, values, strict=True)))
+
+
+def _over(count: float, positions: Array) -> tdnf.Scan:
+    return _array_scan(currents.square(round(count), 0.5, 0), positions, ("ex", "ey"))
+
+
+def _plane(share: float) -> Case:
+    side = share ** (1 / 2)
+    return _over(16 * side, currents.square(round(162 * side), 0.5, 5 * side)), {}
+
+
+def _wide_mesh(share: float) -> Case:
+    side = share ** (1 / 2)
+    ellipsoid = {"ellipsoid": (6 * side, side)}
+    plan = tdnf.plan("wide-mesh", 1, medium=NATURAL, distance=8 * side, plane=70 * side, **ellipsoid)
+    return _over(16 * side, plan.positions), ellipsoid
+
+
+def _cylinder(share: float) -> Case:
+    side = share ** (1 / 2)
+    z = 0.45 * (np.arange(round(128 * side)) - 64 * side)
+    places = np.stack(np.meshgrid(10 * side, rounded.circle(round(120 * side)), z, indexing="ij"), axis=-1)
+    elements = currents.square(round(12 * side), 0.5, side)[:, ::-1]
+    return _array_scan(elements, places.reshape(-1, 3), ("ez", "ephi"), system="cylindrical"), {}
+
+
+def _currents(share: float, scattered: bool) -> Case:
+    side = share ** (1 / 2)
+    positions = currents.square(round((20 if scattered else 48) * side), 0.5, 3)
+    positions += scattered * np.random.default_rng(0).uniform(-1, 1, positions.shape) * (0.25, 0.25, 1)
+    count = round((6 if scattered else 20) * side)
+    return _over(count, positions), {"method": "currents", "aperture": (count / 2, count / 2), "iterations": 30}
+
+
+def _pulsed_field(points: Array, side: float, count: int) -> tuple[Array, Array]:
+    dipoles = [Dipole((0.3 * side, 0, 0), (0.3, 1, 1)), Dipole((-0.2 * side, 0.3 * side, 0), (0, 1, 0.5))]
+    times = 0.2 * np.arange(round(count * side))
+    return times, np.stack([oracles.pulsed_field(dipoles, _BURST, row, times) for row in points], axis=1)
+
+
+def _pulsed_plane(share: float, method: str) -> Case:
+    side = share ** (1 / 3)
+    count = round(41 * side)
+    points = currents.square(count, 0.3, side)
+    times, e = _pulsed_field(points.reshape(count, count, 3), side, 128)
+    ex, ey, _ = e.reshape(3, len(points), -1)
+    return tdnf.Scan(points, times, ex=ex, ey=ey, medium=NATURAL, copy=False), {"method": method}
+
+
+def _pulsed_cylinder(share: float) -> Case:
+    side = share ** (1 / 3)
+    phi, z = rounded.circle(round(32 * side))[:, None], 0.3 * (np.arange(round(53 * side)) - 26 * side)
+    points = np.stack(np.broadcast_arrays(2 * side * np.cos(phi), 2 * side * np.sin(phi), z), axis=-1)
+    times, (ex, ey, ez) = _pulsed_field(points, side, 128)
+    ephi = ey * np.cos(phi[..., None]) - ex * np.sin(phi[..., None])
+    return tdnf.Scan.on_cylinder(2 * side, phi[:, 0], z, times, ez=ez, ephi=ephi, medium=NATURAL, copy=False), {}
+
+
+_NEEDS: dict[str, Callable[[float], float]] = {
+    "N log N": lambda n: n * math.log(n),
+    "N²": lambda n: n**2,
+}
+#: How each case is made at a share of its usual size, and the time that its method needs for N samples.
+_CASES: dict[str, tuple[Callable[[float], Case], str]] = {
+    "planar": (_plane, "N log N"),
+    "wide-mesh": (_wide_mesh, "N log N"),
+    "planar, pulses": (partial(_pulsed_plane, method="planar"), "N log N"),
+    "direct, pulses": (partial(_pulsed_plane, method="direct"), "N log N"),
+    "cylindrical": (_cylinder, "N log N"),
+    "cylindrical, pulses": (_pulsed_cylinder, "N log N"),
+    "currents on a lattice, 30 iterations": (partial(_currents, scattered=False), "N log N"),
+    "currents, scattered, 30 iterations": (partial(_currents, scattered=True), "N²"),
+}
+
+
+def _steps(scan: tdnf.Scan, options: dict[str, Any]) -> dict[str, float]:
+    """The seconds that each takes."""
+    marks, freq = [time.process_time()], _BURST.frequency if scan.pulsed else 1
+    antenna = tdnf.transform(scan, **options)
+    marks.append(time.process_time())
+    antenna.pattern(freq, _THETA, _PHI)
+    if scan.pulsed:
+        antenna.transient([0.2, 0.6, 1.2], [0, 1, 2])
+    marks.append(time.process_time())
+    antenna.radiated_power(freq)
+    marks.append(time.process_time())
+    tdnf.metrics(antenna, freq)
+    marks.append(time.process_time())
+    return dict(zip(("transform", "pattern", "power", "metrics"), np.diff(marks).tolist(), strict=True))
+
+
+def _measure(case: tuple[str, float]) -> dict[str, float]:
+    warnings.simplefilter("ignore", tdnf.AccuracyWarning)
+    make, share = _CASES[case[0]][0], case[1]
+    _steps(*make(0.3))  # loads the kernels
+    before = processes.resident_megabytes()
+    scan, options = make(share)
+    steps, samples = _steps(scan, options), sum(values.size for values in scan.channels.values())
+    return steps | {"s": sum(steps.values()), "MB": processes.peak_megabytes() - before, "N": samples}
+
+
+def figures(plots: Path) -> Iterator[Figure]:
+    for name, (_, law) in _CASES.items():
+        usual, large = (processes.call(_measure, (name, share)) for share in (1, _TIMES))
+        print(f"{name}:")
+        for found in (usual, large):
+            parts = ", ".join(f"{step} {seconds:.2f}" for step, seconds in list(found.items())[:4])
+            print(f"  {found['N']:11,} samples: {found['s']:6.2f} s ({parts}), {found['MB']:.0f} MB with the scan")
+        needed = _NEEDS[law](large["N"]) / _NEEDS[law](usual["N"])
+        yield Figure(f"  growth in time, where {law} is {needed:.1f}", large["s"] / usual["s"], _CACHES * needed)
+        # A matrix that is stored grows as its products do.
+        room = needed if law == "N²" else large["N"] / usual["N"]
+        yield Figure("  growth in memory", large["MB"] / usual["MB"], room)
