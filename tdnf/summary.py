@@ -8,14 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .analysis.gain import Calibration
+from .analysis.calibration import Calibration
 from .analysis.metrics import Metrics, metrics
-from .expansions.plane.results import StreamedRadiator
-from .model.errors import AccuracyWarning, TdnfError
+from .model.errors import AccuracyWarning, TdnfError, Unanswerable, warn
 from .model.medium import Medium
 from .model.radiator import Radiator
 from .model.scan import SYSTEMS, Scan
-from .transforms import dispatch
 
 Facts = dict[str, Any]
 
@@ -44,6 +42,8 @@ def of_recording(scan: Scan) -> Facts:
 
 def of_scan(scan: Scan) -> Facts:
     """With what its transform would find."""
+    from .transforms import dispatch  # slow to load, and a result does not need it
+
     facts = of_recording(scan)
     try:
         antenna = dispatch.quietly(scan)
@@ -63,9 +63,11 @@ def of_result(antenna: Radiator, freq: float | None, calibration: Calibration | 
     facts |= dict.fromkeys(("directivity_dbi", "peak_theta_deg", "peak_phi_deg"))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
-        if not isinstance(getattr(antenna, "record", antenna), StreamedRadiator):
+        try:
             facts |= _figures(metrics(antenna, freq, calibration))
-        facts |= _of_feed(antenna, freq, facts.get("gain_dbi"))
+        except Unanswerable as error:
+            warn(f"there are no figures: {error}")
+        facts |= _of_feed(antenna, freq)
     return facts | {"warnings": [*antenna.notes, *dict.fromkeys(str(w.message) for w in caught)]}
 
 
@@ -80,19 +82,16 @@ def _figures(found: Metrics) -> Facts:
     return facts
 
 
-def _of_feed(antenna: Radiator, freq: float, gain_dbi: float | None) -> Facts:
+def _of_feed(antenna: Radiator, freq: float) -> Facts:
     if antenna.feed is None:
         return {}
     impedance, mismatch = antenna.feed.impedance(freq).item(), abs(antenna.feed.s11(freq).item())
-    facts = {
+    return {
         "resistance": impedance.real,
         "reactance": impedance.imag,
         "s11_db": 20 * math.log10(mismatch or 1e-30),
+        "efficiency": antenna.efficiency(freq).item(),
     }
-    facts["efficiency"] = antenna.efficiency(freq).item()
-    if gain_dbi is not None and mismatch < 1:
-        facts["realised_gain_dbi"] = gain_dbi + 10 * math.log10(1 - mismatch**2)
-    return facts
 
 
 def as_text(facts: Facts) -> str:

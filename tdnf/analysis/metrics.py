@@ -12,7 +12,7 @@ from ..model.radiator import Radiator
 from ..numerics import harmonics
 from ..numerics.arrays import ComplexArray, FloatArray
 from .beam import Beam
-from .gain import Calibration
+from .calibration import Calibration
 from .polarisation import carried, ellipse_at
 from .survey import ANGLE_TOLERANCE, Survey, intensity
 
@@ -22,11 +22,11 @@ _NOTHING = 1e-8
 _PER_BEAMWIDTH = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Metrics:
     """Angles are in radians. A figure that does not exist, or needs directions that are not valid, is None.
 
-    Where several directions tie for the peak, it is one of them. docs/analysis.md defines each figure.
+    Where several directions tie for the peak, it is one of them. docs/api.md defines each figure.
     """
 
     freq: float
@@ -34,6 +34,7 @@ class Metrics:
     peak_theta: float
     peak_phi: float
     gain_dbi: float | None = None
+    realised_gain_dbi: float | None = None
     beamwidth_e_plane: float | None = None
     beamwidth_h_plane: float | None = None
     beamwidth_xz: float | None = None
@@ -52,20 +53,20 @@ class Metrics:
 def metrics(antenna: Radiator, freq: float, calibration: Calibration | None = None) -> Metrics:
     """The figures at one frequency, refined and not read off a grid. Gain needs a feed or a `calibration`."""
     freqs = checks.instance(antenna, Radiator, "antenna")._frequencies(checks.positive(freq, "freq"))
-    gain_scale = None
-    if calibration is not None:
-        gain_scale = (
-            checks.instance(calibration, Calibration, "calibration")._scale(freqs, antenna.medium).item()
-        )
-    elif antenna.feed is not None:
-        gain_scale = (antenna.efficiency(freqs) * antenna._directivity_scale(freqs)).item()
-    survey, scale = Survey(antenna, freqs.item()), None
+    gains = {}
+    if calibration is not None or antenna.feed is not None:
+        gains = {
+            name: antenna._gain_scale(freqs, calibration, name != "gain_dbi").item()
+            for name in ("gain_dbi", "realised_gain_dbi")
+        }
+    scale = None
     try:
         scale = antenna._directivity_scale(freqs).item()
     except TdnfError as error:
-        if not survey.listed:
+        if not antenna._listed_peak(freqs.item()):
             raise
         warn(str(error))
+    survey = Survey(antenna, freqs.item())
     height, peak = survey.main_peak()
     if survey.masked and survey.everywhere.max() > 1.02 * height:
         warn("this is the peak among the valid directions; others, which are not valid, show a higher one")
@@ -87,19 +88,18 @@ def metrics(antenna: Radiator, freq: float, calibration: Calibration | None = No
     if back_is_valid and (behind := _level(float(intensity(back)) / height)) is not None:
         figures["front_to_back_db"] = 0.0 - behind
     co = _add_polarisation(figures, survey, beam, peak, front) if len(front) == 3 else None
-    if gain_scale and gain_scale > 0:
-        figures["gain_dbi"] = 10 * math.log10(height * gain_scale)
-        if calibration and scale and gain_scale > 1.12 * scale:
-            warn(
-                "the gain is over 0.5 dB above the directivity; unless the antenna amplifies, check the calibration"
-            )
+    figures |= {name: 10 * math.log10(height * gain) for name, gain in gains.items() if gain > 0}
+    if calibration and scale and gains["gain_dbi"] > 1.12 * scale:
+        warn(
+            "the gain is over 0.5 dB above the directivity; unless the antenna amplifies, check the calibration"
+        )
     theta, phi = map(float, harmonics.angles_of(peak))
     at_zero = abs(phi) < 10 * ANGLE_TOLERANCE or math.sin(theta) < 10 * ANGLE_TOLERANCE
     return Metrics(
-        freqs.item(),
-        10 * math.log10(height * scale) if scale else None,
-        theta,
-        0.0 if at_zero else phi % (2 * math.pi),
+        freq=freqs.item(),
+        directivity_dbi=10 * math.log10(height * scale) if scale else None,
+        peak_theta=theta,
+        peak_phi=0.0 if at_zero else phi % (2 * math.pi),
         phase_center=beam.phase_center(co),
         **figures,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model import checks
-from ..model.answers import Pattern
+from ..model.answers import FarField, Pattern
 from ..model.errors import TdnfError
 from ..numerics import harmonics
 from ..numerics.arrays import Array, ComplexArray, FloatArray
@@ -17,7 +17,7 @@ _LINEAR = 1 + math.sqrt(2)
 
 @dataclass(frozen=True, eq=False)
 class Polarisation:
-    """Each is (F, T, P). The hands are the IEEE's: right = (co + j cross) / √2.
+    """Each is (F, T, P), or (F, D) for scattered directions. The hands are the IEEE's: right = (co + j cross) / √2.
 
     `axial_ratio` is the ellipse's major axis over its minor: one if circular, and infinite if linear or zero.
     `tilt` is the angle from the co-polar direction to the major axis, toward the cross-polar one.
@@ -31,12 +31,13 @@ class Polarisation:
     tilt: FloatArray
 
 
-def polarisation(pattern: Pattern, co: str | float = "x", boresight: str = "+z") -> Polarisation:
+def polarisation(pattern: Pattern | FarField, co: str | float = "x", boresight: str = "+z") -> Polarisation:
     """Ludwig's (1973) third definition about the axis `boresight`, where the co-polar direction is `co`.
 
     `co` is an axis, or about ±z an angle from x. The cross-polar direction there is boresight × co.
     """
-    checks.instance(pattern, Pattern, "pattern")
+    if not isinstance(pattern, FarField):
+        checks.instance(pattern, Pattern, "pattern")
     if pattern.field.shape[-1] != 2:
         raise TdnfError("sound has no polarisation")
     axis = _axis(boresight, "boresight")
@@ -44,9 +45,10 @@ def polarisation(pattern: Pattern, co: str | float = "x", boresight: str = "+z")
     reference = _axis(str(co), "co") if angle is None else np.array([math.cos(angle), math.sin(angle), 0])
     if abs(reference @ axis) > 1e-12:
         raise TdnfError(f"the co-polar direction must lie across the boresight, {boresight}")
-    frames = harmonics.frames(
-        *(grid.ravel() for grid in np.meshgrid(pattern.theta, pattern.phi, indexing="ij"))
-    )
+    theta, phi = pattern.theta, pattern.phi
+    if isinstance(pattern, Pattern):
+        theta, phi = np.repeat(theta, len(phi)), np.tile(phi, len(theta))
+    frames = harmonics.frames(theta, phi)
     # Straight behind, the definition depends on the way there: take it along each direction's own meridian.
     unit = frames[0] - 2e-6 * frames[1] * (frames[0] @ axis < -1 + 1e-12)[:, None]
     along = (carried(reference, axis, unit / np.linalg.norm(unit, axis=1, keepdims=True)) * frames[1:]).sum(

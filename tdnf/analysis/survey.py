@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from ..model import checks
-from ..model.errors import TdnfError
+from ..model.errors import Unanswerable
 from ..model.radiator import Radiator
 from ..numerics import harmonics
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
@@ -87,7 +87,7 @@ class Survey:
         """The highest intensity and its direction. Of several that tie, one along an axis is taken if there is one."""
         height, peak = self.highest()
         if not height:
-            raise TdnfError(f"nothing is radiated at frequency {self.freq:g}")
+            raise Unanswerable(f"nothing is radiated at frequency {self.freq:g}")
         axes = np.array([[0.0, 0, 1], [1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0], [0, 0, -1]])[
             slice(1, 5) if self.flat else ...
         ]

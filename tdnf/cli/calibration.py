@@ -4,7 +4,7 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
-from ..analysis.gain import Calibration
+from ..analysis.calibration import Calibration
 from ..formats import files
 from ..model.errors import TdnfError
 from . import reading

@@ -13,8 +13,6 @@ from ..model.radiator import Radiator
 from . import reading
 from .values import about, check_output, one_frequency
 
-HELP = "set two results side by side, and give their equivalent error level"
-
 
 def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("files", metavar="RESULT", nargs=2, help="the second is fitted to the first")

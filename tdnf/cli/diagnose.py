@@ -12,8 +12,6 @@ from ..formats.elements import read_elements
 from ..model.errors import TdnfError
 from .values import about, quantity
 
-HELP = "find an array's faulty elements"
-
 
 def add_arguments(command: ArgumentParser) -> None:
     add = command.add_argument

@@ -1,16 +1,14 @@
 """`tdnf export`."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import numpy as np
 
 from ..formats import exports, files
-from ..model.errors import TdnfError, warn
+from ..model.errors import warn
 from ..model.radiator import Radiator
 from . import reading
-
-HELP = "write a result in another format"
+from .values import check_distinct
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -25,8 +23,7 @@ def add_arguments(command: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     output = files.check_target(arguments.output)
-    if output.exists() and Path(arguments.file).exists() and output.samefile(arguments.file):
-        raise TdnfError(f"{output}: the export would overwrite the file that it is made from")
+    check_distinct(output, [arguments.file])
     options, request = reading.options(arguments), {"theta": arguments.theta, "phi": arguments.phi}
     if files.is_own(arguments.file):
         request["length_unit"] = options.pop("length_unit")

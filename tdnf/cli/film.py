@@ -5,8 +5,6 @@ from argparse import ArgumentParser, Namespace
 from . import reading
 from .values import about, check_output, result_in
 
-HELP = "film the 3-D pattern across frequency, or the radiated pulse across time"
-
 
 def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE")

@@ -9,8 +9,6 @@ from ..model.scan import Scan
 from . import calibration, reading
 from .values import about, one_frequency
 
-HELP = "say what a scan or a result holds"
-
 
 def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE")

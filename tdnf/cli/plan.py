@@ -8,8 +8,6 @@ from ..model.medium import Medium
 from ..transforms import plans
 from .values import check_output, lengths, quantity
 
-HELP = "say where to sample, for a given antenna"
-
 _SIZES = ("distance", "plane", "height", "aperture", "ellipsoid", "antenna_radius", "guards")
 
 
@@ -21,7 +19,6 @@ def add_arguments(command: ArgumentParser) -> None:
         choices=plans.GEOMETRIES,
         help="by default wide-mesh with --ellipsoid, else planar",
     )
-    command.add_argument("--method", choices=plans.GEOMETRIES, help="the same, as tdnf transform names it")
     command.add_argument(
         "-o", "--output", metavar="OUT.csv", help="the positions; without it, only the summary"
     )
@@ -40,7 +37,7 @@ def add_arguments(command: ArgumentParser) -> None:
     )
     scan = command.add_argument_group("the scan")
     scan.add_argument(
-        "--distance", "--radius", metavar="D", type=length, required=True, help="the plane's z, or the radius"
+        "--distance", metavar="D", type=length, required=True, help="the plane's z, or the radius"
     )
     scan.add_argument("--plane", metavar="W[,H]", type=lengths(1, 2), help="the plane's width and height")
     scan.add_argument("--height", metavar="H", type=length, help="the cylinder's")
@@ -55,7 +52,7 @@ def add_arguments(command: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     output = arguments.output and check_output(arguments.output, (".csv", ".txt"), [])
     plan = plans.plan(
-        arguments.geometry or arguments.method or ("wide-mesh" if arguments.ellipsoid else "planar"),
+        arguments.geometry or ("wide-mesh" if arguments.ellipsoid else "planar"),
         arguments.freq,
         medium=None if arguments.speed is None else Medium(arguments.speed),
         angle=None if arguments.angle is None else math.radians(arguments.angle),

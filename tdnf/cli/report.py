@@ -6,8 +6,6 @@ from pathlib import Path
 from . import calibration, reading
 from .values import about, check_output, one_frequency
 
-HELP = "write one HTML page about a result or a scan"
-
 
 def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE")

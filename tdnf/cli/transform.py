@@ -13,8 +13,6 @@ from ..transforms import dispatch
 from . import currents, reading, rounded
 from .values import about, check_distinct, lengths
 
-HELP = "turn a scan into a result"
-
 
 def add_arguments(command: ArgumentParser) -> None:
     command.add_argument(

@@ -42,7 +42,7 @@ class Combination(Radiator):
 
     @property
     def description(self) -> str:
-        return " + ".join(f"{w if w.imag else w.real:g} × ({part.description})" for w, part in self.terms)
+        return " + ".join(f"{_shown(weight)} × ({part.description})" for weight, part in self.terms)
 
     @property
     def band(self) -> tuple[float, float]:
@@ -128,6 +128,12 @@ class Combination(Radiator):
             field[begun] += weight.real * make_interp_spline(wave.time, wave.field, 5)(time[begun])
         field[time[:, None, None] > until + 1e-9 * step] = 0.0
         return Transient(time, theta, phi, field, until, self.medium)
+
+
+def _shown(weight: complex) -> str:
+    if weight.real and weight.imag:
+        return f"({weight:g})"
+    return f"{weight.imag:g}j" if weight.imag else f"{weight.real:g}"
 
 
 def check_alike(one: Radiator, other: Radiator) -> None:

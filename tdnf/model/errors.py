@@ -10,6 +10,10 @@ class TdnfError(ValueError):
     """The input is wrong, or asks for something that the data cannot answer."""
 
 
+class Unanswerable(TdnfError):
+    """The question is sound, but this result has no such answer. A summary says so, and goes on."""
+
+
 class AccuracyWarning(UserWarning):
     """A result is given, but may be less accurate than it looks."""
 

@@ -2,6 +2,7 @@
 
 import numbers
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +11,17 @@ from ..numerics import power_rings
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
 from . import checks, sweeps
 from .answers import FarField, NearField, Pattern, Transient
-from .errors import TdnfError, warn
+from .errors import TdnfError, Unanswerable, warn
 from .feed import Feed
 from .medium import Medium
+
+
+class GainReference(ABC):
+    """What ties a measured field's level to a gain."""
+
+    @abstractmethod
+    def _scale(self, freqs: FloatArray, medium: Medium, realised: bool) -> FloatArray:
+        """Gain over |F|², (F,)."""
 
 
 class Radiator(ABC):
@@ -123,14 +132,7 @@ class Radiator(ABC):
 
     def directivity(self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> FloatArray:
         """Directivity on the θ × φ grid, (F, T, P), as a ratio."""
-        pattern = self.pattern(freqs, theta, phi)
-        scale = self._directivity_scale(pattern.freqs)
-        if not pattern.valid.all() and (doubtful := (~pattern.valid[self._valid(pattern.freqs)]).sum()):
-            warn(
-                f"{doubtful} of {pattern.valid.size} directivities are not valid; pattern().valid tells which"
-            )
-        parts = pattern.field.view(np.float64)
-        return np.einsum("ftpc,ftpc,f->ftp", parts, parts, scale)
+        return self._intensity_times(freqs, theta, phi, self._directivity_scale, "directivities")
 
     def efficiency(self, freqs: ArrayLike) -> FloatArray:
         """Radiated power over the power that the antenna accepts from its feed, (F,)."""
@@ -142,14 +144,21 @@ class Radiator(ABC):
             )
         return share
 
-    def gain(self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> FloatArray:
-        """Directivity times efficiency, (F, T, P), as a ratio."""
-        return self.efficiency(freqs)[:, None, None] * self.directivity(freqs, theta, phi)
+    def gain(
+        self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike, calibration: GainReference | None = None
+    ) -> FloatArray:
+        """Gain against the accepted power, (F, T, P), as a ratio. It needs a feed, or a `tdnf.Calibration`."""
+        return self._intensity_times(
+            freqs, theta, phi, lambda f: self._gain_scale(f, calibration, False), "gains"
+        )
 
-    def realised_gain(self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike) -> FloatArray:
-        """Gain less the mismatch to the feed's resistance, (F, T, P), as a ratio."""
-        available = self._fed().available_power(freqs)
-        return (self.radiated_power(freqs) / available)[:, None, None] * self.directivity(freqs, theta, phi)
+    def realised_gain(
+        self, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike, calibration: GainReference | None = None
+    ) -> FloatArray:
+        """The same against the available power, so that the mismatch counts as a loss."""
+        return self._intensity_times(
+            freqs, theta, phi, lambda f: self._gain_scale(f, calibration, True), "gains"
+        )
 
     def near_field(self, freqs: ArrayLike, points: ArrayLike) -> NearField:
         """E and H at points (N, 3)."""
@@ -195,7 +204,7 @@ class Radiator(ABC):
         if self.feed is None:
             raise TdnfError(
                 "this result has no feed, so the power that went in is unknown; it needs a box round a lumped "
-                "feed that alone drives the simulation. For a measurement, see tdnf.gain"
+                "feed that alone drives the simulation. A measurement needs a tdnf.Calibration"
             )
         return self.feed
 
@@ -217,10 +226,39 @@ class Radiator(ABC):
         """Directivity over |F|²."""
         power = self.radiated_power(freqs)
         if not power.all():
-            raise TdnfError(
+            raise Unanswerable(
                 f"nothing is radiated at frequency {freqs[power == 0][0]:g}, so there is no directivity"
             )
         return (self.dimensions - 1) * np.pi / (self.medium.impedance * power)
+
+    def _gain_scale(self, freqs: FloatArray, calibration: GainReference | None, realised: bool) -> FloatArray:
+        """Gain over |F|²."""
+        if realised or calibration is not None:  # otherwise the radiated power warns
+            self._warn_unless_valid(freqs)
+        if calibration is not None:
+            if not isinstance(calibration, GainReference):
+                raise TdnfError(f"calibration must be a Calibration, not a {type(calibration).__name__}")
+            return calibration._scale(freqs, self.medium, realised)
+        if realised:
+            return (
+                (self.dimensions - 1) * np.pi / (self.medium.impedance * self._fed().available_power(freqs))
+            )
+        return self.efficiency(freqs) * self._directivity_scale(freqs)
+
+    def _intensity_times(
+        self,
+        freqs: ArrayLike,
+        theta: ArrayLike,
+        phi: ArrayLike,
+        scale: Callable[[FloatArray], FloatArray],
+        what: str,
+    ) -> FloatArray:
+        """|F|² times each frequency's scale. A bare array carries no marks, so this warns instead."""
+        pattern = self.pattern(freqs, theta, phi)
+        if not pattern.valid.all() and (doubtful := (~pattern.valid[self._valid(pattern.freqs)]).sum()):
+            warn(f"{doubtful} of {pattern.valid.size} {what} are not valid; pattern().valid tells which")
+        parts = pattern.field.view(np.float64)
+        return np.einsum("ftpc,ftpc,f->ftp", parts, parts, scale(pattern.freqs))
 
     def _pattern(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray

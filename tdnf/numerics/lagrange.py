@@ -53,7 +53,7 @@ def _stencil(
 def interpolate(
     values: ComplexArray,
     lines: tuple[FloatArray, FloatArray],
-    cells: tuple[IntArray, IntArray],
+    cells: tuple[IntArray, ...],
     a: FloatArray,
     b: FloatArray,
     near: float,

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.gain import Calibration
+from ..analysis.calibration import Calibration
 from ..analysis.survey import Survey, intensity
 from ..model import checks
 from ..model.errors import TdnfError
+from ..model.feed import Feed
 from ..model.progress import progress
 from ..model.radiator import Radiator
 from ..numerics.arrays import FloatArray
@@ -42,16 +43,11 @@ def sweep(
         heights, valid = intensity(pattern.field).ravel(), pattern.valid.ravel()
         title = f"Toward θ = {np.degrees(theta):.4g}°, φ = {np.degrees(phi):.4g}°"
     scales = {"directivity": antenna._directivity_scale(freqs)}
-    if (feed := getattr(antenna, "feed", None)) is not None:
-        for name, power in (
-            ("gain", feed.accepted_power(freqs)),
-            ("realised gain", feed.available_power(freqs)),
-        ):
-            scales[name] = 2 * np.pi / (antenna.medium.impedance * np.where(power > 0, power, np.nan))
-    elif calibration is not None:
-        scales["gain"] = checks.instance(calibration, Calibration, "calibration")._scale(
-            freqs, antenna.medium
-        )
+    if calibration is not None or antenna.feed is not None:
+        gain, realised = (antenna._gain_scale(freqs, calibration, each) for each in (False, True))
+        scales["gain"] = np.where(gain > 0, gain, np.nan)
+        if not np.array_equal(gain, realised):
+            scales["realised gain"] = realised
     ax, x = _against_frequency(ax, antenna, freqs, title, "[dBi]" if len(scales) > 1 else "directivity [dBi]")
     for (name, scale), line in zip(scales.items(), ("-", "--", ":"), strict=False):
         ax.plot(
@@ -106,8 +102,8 @@ def multipoles(antenna: Radiator, freq: float | None = None, *, span: float = 80
     return ax
 
 
-def _feed(antenna: Radiator, freqs: ArrayLike | None) -> tuple[Any, FloatArray]:
-    if (feed := getattr(checks.instance(antenna, Radiator, "antenna"), "feed", None)) is None:
+def _feed(antenna: Radiator, freqs: ArrayLike | None) -> tuple[Feed, FloatArray]:
+    if (feed := checks.instance(antenna, Radiator, "antenna").feed) is None:
         raise TdnfError("this result has no feed, so it has no impedance")
     if freqs is None:
         freqs = np.linspace(feed.band[0], min(feed.band[1], antenna.band[1]), 401)[1:]

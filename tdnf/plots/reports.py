@@ -18,7 +18,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from .. import __version__, summary
-from ..analysis.gain import Calibration
+from ..analysis.calibration import Calibration
 from ..formats.atomic import check_writable, write_whole
 from ..model.errors import AccuracyWarning, TdnfError
 from ..model.progress import progress
@@ -145,7 +145,7 @@ def _of_result(antenna: Radiator, look: Look, calibration: Calibration | None) -
         yield "the θ–φ map", flat, partial(maps.sphere_map, antenna, freq)
     if (held is None or len(held) > 1) and look.quantity.startswith("directivity"):
         yield "directivity against frequency", flat, partial(bands.sweep, antenna, calibration=calibration)
-    if getattr(antenna, "feed", None) is not None:
+    if antenna.feed is not None:
         yield "the match", flat, partial(bands.match, antenna)
         yield "the impedance", flat, partial(bands.impedance, antenna)
     if held is None and _has_waveforms(antenna, look):

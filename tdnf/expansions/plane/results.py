@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.errors import TdnfError, decibels
+from ...model.errors import TdnfError, Unanswerable, decibels
 from ...model.scan import Scan
 from ...model.waveform import Waveform
 from ...numerics.arrays import BoolArray, FloatArray
@@ -121,7 +121,9 @@ class StreamedRadiator(PlanarRadiator):
         super().__init__(sums, errors, gate, excitations, [*notes, *times.notes, *_unfinished(times)])
 
     def _power(self, freqs: FloatArray) -> FloatArray:
-        raise TdnfError("power and directivity need every direction, and this plane kept only the named ones")
+        raise Unanswerable(
+            "power and directivity need every direction, and this plane kept only the named ones"
+        )
 
 
 def kept_indices(shape: tuple[int, int]) -> list[tuple[np.ndarray, np.ndarray]]:

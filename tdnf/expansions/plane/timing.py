@@ -54,8 +54,8 @@ class Timing:
         outside the recorded region, so that no part of the waveform holds.
         """
         first, echo, over, cut = (
-            earliest(*events, slowness)
-            for events in (self.arrivals, self.edge_arrivals, self.passings, self.cuts)
+            earliest(times, u, v, slowness)
+            for times, u, v in (self.arrivals, self.edge_arrivals, self.passings, self.cuts)
         )
         seen = np.minimum(echo, cut) > first + 1.5 * self.step
         return first, over, np.where(seen, np.minimum(echo, cut - self.margin), -np.inf)

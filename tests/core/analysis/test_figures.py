@@ -176,7 +176,7 @@ def test_gain_from_a_thru_and_from_a_standard():
     antenna = probes.radiator(dipole, freqs, MEDIUM)
     thru = abs(antenna.pattern(freqs, 0, 0).field[:, 0, 0, 1]) * 4 * np.pi * freqs / np.sqrt(0.6 * 10**0.6)
     calibration = tdnf.Calibration.from_thru((freqs, 1j * thru), 6)
-    assert tdnf.gain(antenna, freqs, [0, 1], np.pi / 2, calibration)[1, :, 0] == pytest.approx(
+    assert antenna.gain(freqs, [0, 1], np.pi / 2, calibration)[1, :, 0] == pytest.approx(
         0.6 * np.cos([0, 1]) ** 2
     )
     mismatched = tdnf.Calibration.from_thru(thru[0], 6, reflection=0.5j)

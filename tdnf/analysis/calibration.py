@@ -4,23 +4,22 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..model import checks, sweeps
 from ..model.errors import TdnfError, warn
 from ..model.medium import Medium
-from ..model.radiator import Radiator
+from ..model.radiator import GainReference, Radiator
 from ..numerics.arrays import FloatArray
-from .survey import Survey, intensity
+from .survey import Survey
 
 _Curve = Callable[[FloatArray], FloatArray]
 
 
-class Calibration:
+class Calibration(GainReference):
     """What turns a scan's far field into gain. Make one with `from_thru` or `from_standard`.
 
-    Each figure is one number, or a pair (frequencies, values) to interpolate. The gain is the realised one,
-    unless the antenna's `reflection` coefficient is given, whose mismatch is then taken out.
+    Each figure is one number, or a pair (frequencies, values) to interpolate. A range measures realised gain.
+    Gain follows from the antenna's `reflection` coefficient; without one, the antenna counts as matched.
     """
 
     def __init__(self, scale: Callable[[FloatArray, Medium], FloatArray], reflection: Any) -> None:
@@ -57,26 +56,12 @@ class Calibration:
 
         return cls(scale, reflection)
 
-    def _scale(self, freqs: FloatArray, medium: Medium) -> FloatArray:
-        """Gain over |F|², (F,)."""
+    def _scale(self, freqs: FloatArray, medium: Medium, realised: bool) -> FloatArray:
         if (reflected := self._reflection(freqs)).max() >= 1:
             raise TdnfError(
                 f"the reflection is {reflected.max():g} in size; it is a ratio below one, not in dB"
             )
-        return self._realised(freqs, medium) / (1 - reflected**2)
-
-
-def gain(
-    antenna: Radiator, freqs: ArrayLike, theta: ArrayLike, phi: ArrayLike, calibration: Calibration
-) -> FloatArray:
-    """Gain on the θ × φ grid, (F, T, P), as a ratio."""
-    checks.instance(calibration, Calibration, "calibration")
-    pattern = checks.instance(antenna, Radiator, "antenna").pattern(freqs, theta, phi)
-    if not pattern.valid.all():
-        warn(
-            f"{(~pattern.valid).sum()} of {pattern.valid.size} gains are not valid; pattern().valid tells which"
-        )
-    return intensity(pattern.field) * calibration._scale(pattern.freqs, antenna.medium)[:, None, None]
+        return self._realised(freqs, medium) / (1 if realised else 1 - reflected**2)
 
 
 def _peak(survey: Survey) -> float:
@@ -104,11 +89,10 @@ def _curve(value: Any, name: str, complex_: bool = False) -> _Curve:
     order = np.argsort(held)
 
     def at(freqs: FloatArray) -> FloatArray:
-        for freq in freqs[
-            (freqs < held.min() * (1 - sweeps.SAME)) | (freqs > held.max() * (1 + sweeps.SAME))
-        ]:
+        outside = (freqs < held.min() * (1 - sweeps.SAME)) | (freqs > held.max() * (1 + sweeps.SAME))
+        if outside.any():
             raise TdnfError(
-                f"{name} covers {held.min():.6g} to {held.max():.6g}, and not the frequency {freq:.6g}"
+                f"{name} covers {held.min():.6g} to {held.max():.6g}, and not the frequency {freqs[outside][0]:.6g}"
             )
         return np.interp(freqs, held[order], values[order])
 

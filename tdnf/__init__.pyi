@@ -1,0 +1,32 @@
+from . import plots as plots
+from .accumulators.box import BoxAccumulator as BoxAccumulator
+from .accumulators.dipoles import DipoleAccumulator as DipoleAccumulator
+from .accumulators.yee import YeeBox as YeeBox
+from .analysis.calibration import Calibration as Calibration
+from .analysis.comparison import compare as compare
+from .analysis.elements import diagnose as diagnose
+from .analysis.metrics import Metrics as Metrics
+from .analysis.metrics import metrics as metrics
+from .analysis.polarisation import polarisation as polarisation
+from .analysis.pulses import group_delay as group_delay
+from .analysis.pulses import pulse_metrics as pulse_metrics
+from .expansions.record import MultipoleRecord as MultipoleRecord
+from .formats.files import load as load
+from .formats.files import read_scan as read_scan
+from .formats.files import save as save
+from .model.answers import FarField as FarField
+from .model.answers import NearField as NearField
+from .model.answers import Pattern as Pattern
+from .model.answers import Transient as Transient
+from .model.errors import AccuracyWarning as AccuracyWarning
+from .model.errors import TdnfError as TdnfError
+from .model.feed import Feed as Feed
+from .model.medium import Medium as Medium
+from .model.probe import Probe as Probe
+from .model.radiator import Radiator as Radiator
+from .model.scan import Scan as Scan
+from .model.waveform import Waveform as Waveform
+from .transforms.dispatch import transform as transform
+from .transforms.plans import plan as plan
+
+__version__: str
