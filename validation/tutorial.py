@@ -1,9 +1,5 @@
 """The tutorial's commands, run as they are written, and each virtual scan's pattern against the Vivaldi's own."""
 
-import re
-import shlex
-import subprocess
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,10 +7,9 @@ import numpy as np
 
 import tdnf
 
-from . import vivaldi
+from . import manual, vivaldi
 from .report import Figure, expecting
 
-_ROOT = Path(__file__).parents[1]
 _FREQS = np.array([2e9, 5e9, 9e9])
 
 # For each scan, the widest θ that counts, in degrees, and the error allowed at each frequency, in dB.
@@ -29,13 +24,7 @@ _CASES = [
 def figures(plots: Path) -> Iterator[Figure]:
     if not (plots / "vivaldi.h5").exists():
         vivaldi.run(plots)
-    for block in re.findall(r"```sh\n(.*?)```", (_ROOT / "docs/tutorial.md").read_text(), re.DOTALL):
-        for line in block.splitlines():
-            program, *arguments = shlex.split(line.replace("../../", shlex.quote(f"{_ROOT}/")))
-            command = ["-m", "tdnf", *arguments] if program == "tdnf" else arguments
-            done = subprocess.run([sys.executable, *command], cwd=plots, capture_output=True, text=True)
-            if done.returncode:
-                raise RuntimeError(f"{line}\n{done.stderr}")
+    manual.run("docs/tutorial.md", plots)
 
     theta, phi = np.radians(np.arange(181)), np.radians(np.arange(0, 360, 2))
     record = tdnf.load(plots / "vivaldi.h5")
