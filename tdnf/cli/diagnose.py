@@ -8,7 +8,7 @@ import numpy as np
 
 from ..analysis.elements import Diagnosis, diagnose
 from ..formats import files
-from ..formats.elements import read_elements
+from ..formats.tables.elements import read_elements
 from ..model.errors import TdnfError
 from .values import about, quantity
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..formats import exports, files
+from ..formats import files, suffixes
 from ..model.errors import TdnfError, warn
 from ..model.radiator import Radiator
 from . import reading
@@ -15,7 +15,7 @@ HELP = "write a result in another format"
 
 def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE")
-    command.add_argument("output", metavar="OUT", help=", ".join((".h5", *exports.SUFFIXES)))
+    command.add_argument("output", metavar="OUT", help=", ".join((".h5", *suffixes.EXPORTS)))
     for name in ("theta", "phi"):
         command.add_argument(
             f"--{name}", metavar="START:STOP:STEP", type=reading.series("angle"), help="in degrees; or a list"
@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> None:
             or not np.allclose(held, np.sort(freqs), 1e-6, 0)
         ):
             request["freq"] = freqs
-        if held is None and freqs is None and output.suffix.lower() in exports.FAR_FIELDS:
+        if held is None and freqs is None and output.suffix.lower() in suffixes.FAR_FIELDS:
             warn("only the result's strongest frequency is written; choose with --freq")
     for note in content.notes:
         warn(f"{arguments.file}: {note}")

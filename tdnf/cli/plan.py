@@ -3,7 +3,7 @@
 import math
 from argparse import ArgumentParser, Namespace
 
-from ..formats.plan_table import write_positions
+from ..formats.tables.plan_table import write_positions
 from ..model.medium import Medium
 from ..transforms import plans
 from .values import check_output, lengths, quantity

@@ -1,1 +1,1 @@
-"""Files in and out, one module a format."""
+"""Files in and out. `files` is the way in, and imports only what the file at hand needs."""

@@ -1,7 +1,6 @@
 """Writing a file so that it is either whole or untouched."""
 
 import os
-import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,7 +23,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path to write, and move it over `path` only if all went well."""
     target = path.resolve()  # through a link, not over it
     check_writable(path)
-    temporary = target.with_name(f".tdnf-{secrets.token_hex(6)}{target.suffix}")
+    temporary = target.with_name(f".tdnf-{os.urandom(6).hex()}{target.suffix}")
     try:
         temporary.touch(exist_ok=False)
         try:

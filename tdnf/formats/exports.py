@@ -1,18 +1,22 @@
 """Writing far fields in other tools' formats."""
 
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import NamedTuple
 
 from ..model.errors import TdnfError
 from ..model.radiator import Radiator
 from ..model.scan import Scan
-from . import cst, far_table, feko, grasp_cut, hfss, sph, touchstone, vtu
-from .sampled import Request, Sampled, create, is_even
+from . import suffixes
+from .options import Request
+from .sampled import Sampled, create, is_even
+from .vendors import touchstone
 
 
 class _Format(NamedTuple):
-    write: Callable[[TextIO, Sampled], None]
+    #: It has `write(file, sampled)`.
+    module: str
     #: About so many bytes a direction; none if it lists no directions.
     row_bytes: int
     #: Whether the format needs the whole sphere, and evenly spaced angles.
@@ -24,23 +28,21 @@ class _Format(NamedTuple):
 
 
 _FORMATS = {
-    ".csv": _Format(far_table.write, 100, even=False, sound=True),
-    ".cut": _Format(grasp_cut.write, 75),
-    ".sph": _Format(sph.write, 0, whole=True),
-    ".ffe": _Format(feko.write, 180),
-    ".ffs": _Format(cst.write, 90, whole=True),
-    ".ffd": _Format(hfss.write, 95, whole=True),
-    ".vtu": _Format(vtu.write, 250, even=False, sound=True, surface=True),
+    ".csv": _Format("tables.far_table", 100, even=False, sound=True),
+    ".cut": _Format("vendors.grasp_cut", 75),
+    ".sph": _Format("vendors.sph", 0, whole=True),
+    ".ffe": _Format("vendors.feko", 180),
+    ".ffs": _Format("vendors.cst", 90, whole=True),
+    ".ffd": _Format("vendors.hfss", 95, whole=True),
+    ".vtu": _Format("vendors.vtu", 250, even=False, sound=True, surface=True),
 }
-FAR_FIELDS = tuple(_FORMATS)
-SUFFIXES = (*FAR_FIELDS, touchstone.SUFFIX)
 
 
 def writer(antenna: Radiator | Scan, suffix: str, request: Request) -> Callable[[Path], None]:
     """Check what can be checked, and give the function that writes the file."""
     if isinstance(antenna, Scan):
         raise TdnfError(f"a scan is saved as .h5; {suffix} is for a far field, so transform the scan first")
-    if suffix == touchstone.SUFFIX:
+    if suffix == suffixes.TOUCHSTONE:
         return touchstone.writer(antenna, request)
     if antenna.dimensions == 2 and suffix != ".csv":
         raise TdnfError(f"the result is two-dimensional, and {suffix} is for three; write .csv or .h5")
@@ -60,7 +62,7 @@ def writer(antenna: Radiator | Scan, suffix: str, request: Request) -> Callable[
 
     def write(path: Path) -> None:
         with create(path) as file:
-            form.write(file, sampled)
+            import_module(f".{form.module}", __package__).write(file, sampled)
         sampled.remark(marks=form.surface)
 
     return write

@@ -1,31 +1,35 @@
-"""Saving by suffix, and loading by content."""
+"""Saving by suffix, and loading by content.
+
+Other tools' formats are imported where they are first needed, so that tdnf's own files open quickly.
+"""
+
+from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import h5py
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..model.errors import TdnfError, warn
 from ..model.radiator import Radiator
-from ..model.scan import Scan
-from ..model.waveform import Waveform
-from ..numerics.arrays import ComplexArray, FloatArray
-from . import exports, hdf5, networks, recognition, scan_table
+from . import hdf5, suffixes
 from .atomic import check_writable, write_whole
-from .joining import join
-from .options import Options
-from .table import Table
-from .text import opened
+from .options import Options, Request
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from ..model.scan import Scan
+    from ..model.waveform import Waveform
+    from ..numerics.arrays import ComplexArray, FloatArray
+    from .text.table import Table
 
 FileName = str | os.PathLike[str]
-
-_OWN = (".h5", ".hdf5")
 
 
 def save(
@@ -44,19 +48,23 @@ def save(
     theta, phi: the grid, in radians; by default the one it was read on, or one that resolves it.
     length_unit: Meep's unit of length, such as "1mm" or its size in metres, for a result in natural units.
     """
+    from ..model.scan import Scan
+
     if not isinstance(antenna, Radiator | Scan):
         raise TdnfError(f"only a Radiator or a Scan can be saved, not a {type(antenna).__name__}")
     path = check_target(path)
-    request = exports.Request(freq, theta, phi, Options(length_unit=length_unit).metres)
+    request = Request(freq, theta, phi, Options(length_unit=length_unit).metres)
     with _about(path):
-        if path.suffix.lower() not in _OWN:
+        if path.suffix.lower() not in suffixes.OWN:
+            from . import exports
+
             write = exports.writer(antenna, path.suffix.lower(), request)
         elif any(value is not None for value in request):
             raise TdnfError(
                 "an .h5 file keeps the whole result, so no frequency, angle or length unit applies"
             )
         else:
-            write = lambda temporary: hdf5.write(antenna, temporary)  # noqa: E731
+            write = partial(hdf5.write, antenna)
 
     def named(temporary: Path) -> None:
         try:
@@ -70,8 +78,8 @@ def save(
 def check_target(path: FileName) -> Path:
     """Refuse a path that `save` could not write."""
     path = _path(path)
-    if path.suffix.lower() not in (*_OWN, *exports.SUFFIXES):
-        raise TdnfError(f"{path}: the suffix must be one of {', '.join((*_OWN, *exports.SUFFIXES))}")
+    if path.suffix.lower() not in (known := (*suffixes.OWN, *suffixes.EXPORTS)):
+        raise TdnfError(f"{path}: the suffix must be one of {', '.join(known)}")
     check_writable(path)
     return path
 
@@ -95,8 +103,8 @@ def load(
     """
     given = {name: value for name, value in locals().items() if name != "path"}
     with _reading(path) as file:
-        antenna = recognition.read(file, Options(**given), scans=False)
-        if isinstance(antenna, Scan):
+        antenna = _read(file, Options(**given), scans=False)
+        if not isinstance(antenna, Radiator):
             raise TdnfError("it holds a scan, not a result; read it with read_scan, and transform that")
     for note in antenna.notes:
         warn(f"{path}: {note}")
@@ -137,6 +145,8 @@ def read_scan(
     block: which of a solver's blocks to take, counting from 1.
     """
     given = {name: value for name, value in locals().items() if name != "path"}
+    from .tables.joining import join
+
     paths = [_path(each) for each in (path if isinstance(path, list | tuple) and path else [path])]
     options = Options(**given)
     lists: list[Any] = [columns] * len(paths)
@@ -152,9 +162,7 @@ def read_scan(
     waiting: Table = {}
     for each, own in zip(paths, lists, strict=True):
         with _reading(each, folders=True):
-            content = recognition.read_part(
-                each, replace(options, columns=own), waiting if len(paths) > 1 else None
-            )
+            content = _read_part(each, replace(options, columns=own), waiting if len(paths) > 1 else None)
             if isinstance(content, Radiator):
                 raise TdnfError(
                     "it holds a result, not a scan; a scan on a sphere needs a column r, or --distance"
@@ -169,25 +177,51 @@ def read_scan(
 def read(path: FileName, **options: Any) -> Radiator | Scan:
     """Whatever the file holds. The options are those of `read_scan`."""
     with _reading(path, folders=True) as file:
-        return recognition.read(file, Options(**options))
+        return _read(file, Options(**options))
 
 
 def is_own(path: FileName) -> bool:
-    """Whether it is HDF5, as tdnf's own files are, and so has its own units and medium."""
+    """Whether it is tdnf's own HDF5, and so has its own units and medium."""
     with _reading(path, folders=True) as file:
-        return file.is_file() and bool(h5py.is_hdf5(file))
+        return hdf5.recognises(file)
 
 
 def read_response(path: FileName) -> Waveform:
+    from .tables import scan_table
+    from .text.lines import opened
+
     with _reading(path) as file, opened(file) as text:
         return scan_table.read_response_table(text)
 
 
 def read_network(path: FileName, usual: str, name: str | None = None) -> tuple[FloatArray, ComplexArray]:
     """Rising frequencies, and an S-parameter of a Touchstone or CITI file: the named, the only, or the usual one."""
+    from .vendors import networks
+
     with _reading(path) as file:
         freqs, parameters = networks.read(file)
         return freqs, networks.chosen(parameters, name, usual)
+
+
+def _read(path: Path, options: Options, scans: bool = True) -> Radiator | Scan:
+    if not hdf5.recognises(path):
+        from . import recognition
+
+        return recognition.read(path, options, scans)
+    content = hdf5.read(path)
+    if isinstance(content, Radiator):
+        options.only("a file that says all about itself")
+        return content
+    options.only("a file that says all about itself", "conjugate")
+    return options.applied(content)
+
+
+def _read_part(path: Path, options: Options, waiting: Table | None) -> Radiator | Scan | None:
+    if waiting is None or hdf5.recognises(path):
+        return _read(path, options)
+    from . import recognition
+
+    return recognition.read_part(path, options, waiting)
 
 
 @contextmanager

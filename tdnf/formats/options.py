@@ -1,8 +1,10 @@
 """What a user may say about a file that does not say it itself."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +14,19 @@ from ..model.medium import SPEED_OF_LIGHT, VACUUM_IMPEDANCE, Medium
 from ..numerics.arrays import FloatArray
 from . import quantities
 
+if TYPE_CHECKING:
+    from ..model.scan import Scan
+
 AIR_DENSITY = 1.204  # kg/m³ at 20 °C
+
+
+class Request(NamedTuple):
+    """The options of `save`."""
+
+    freq: Any = None
+    theta: Any = None
+    phi: Any = None
+    length_unit: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +116,15 @@ class Options:
                 f"several of its {count} blocks have the frequency {quantities.hertz(freq)}; take one with --block"
             )
         return [chosen[i] for i in order], held[order]
+
+    def applied(self, scan: Scan) -> Scan:
+        """The scan with the frequencies and the sign of phase that were asked for."""
+        if self.freqs is not None and not scan.pulsed:
+            rows = np.unique(sweeps.rows(scan.freqs, self.freqs))
+            if len(rows) < len(scan.freqs):
+                chosen: dict[str, Any] = {name: values[:, rows] for name, values in scan.channels.items()}
+                scan = scan.replace(freqs=scan.freqs[rows], **chosen)
+        return scan.conjugated() if self.conjugate else scan
 
     def medium(self, acoustic: bool = False) -> Medium:
         if self.speed is None and acoustic:

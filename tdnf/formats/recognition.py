@@ -1,4 +1,4 @@
-"""Telling a file's format from its content, and handing it to its reader."""
+"""Telling the format of a file that tdnf did not write from its content, and handing it to its reader."""
 
 from pathlib import Path
 from typing import Any
@@ -8,31 +8,13 @@ import h5py
 from ..model.errors import TdnfError
 from ..model.radiator import Radiator
 from ..model.scan import Scan
-from . import (
-    arrays,
-    cells,
-    cst,
-    damage,
-    far_table,
-    feko,
-    folders,
-    grasp_cut,
-    grasp_grid,
-    grids,
-    hdf5,
-    headings,
-    hfss,
-    networks,
-    nsi,
-    openems,
-    pnf,
-    scan_table,
-    scopes,
-    sph,
-)
+from . import damage
 from .options import OF_SCANS, Options
-from .table import Table, read_table
-from .text import opened
+from .tables import arrays, far_table, folders, grids, scan_table
+from .text import cells, headings
+from .text.lines import opened
+from .text.table import Table, read_table
+from .vendors import cst, feko, grasp_cut, grasp_grid, hfss, networks, nsi, openems, pnf, scopes, sph
 
 # Each has `recognises(head)`, for a file's first lines, and `read(text, options)`.
 _TEXT_FORMATS: tuple[Any, ...] = (feko, cst, nsi, pnf, grasp_grid, sph, grasp_cut, hfss)
@@ -66,10 +48,10 @@ def read(path: Path, options: Options, scans: bool = True) -> Radiator | Scan:
     return _of_table(*grids.place_rows(table, options), options, scans)
 
 
-def read_part(path: Path, options: Options, waiting: Table | None) -> Radiator | Scan | None:
+def read_part(path: Path, options: Options, waiting: Table) -> Radiator | Scan | None:
     """One of several files. A matrix of amplitudes, say, is left `waiting` for the one of its phases."""
     names = [(headings.known(name) or ("",))[0] for name in options.headings or ()]
-    if waiting is None or len(names) != 1 or "_" not in names[0] or path.is_dir():
+    if len(names) != 1 or "_" not in names[0] or path.is_dir():
         return read(path, options)
     with opened(path) as text:
         table = read_table(text, columns=options.headings)
@@ -97,6 +79,4 @@ def _of_hdf5(path: Path, options: Options) -> Radiator | Scan:
     with damage.named("HDF5"), h5py.File(path, "r") as file:
         if openems.recognises(file):
             return openems.read(file, options)
-    content = hdf5.read(path)
-    options.only("a file that says all about itself", *["conjugate"] * isinstance(content, Scan))
-    return scan_table.finished(content, options) if isinstance(content, Scan) else content
+    raise TdnfError("it is an HDF5 file, but not one that tdnf wrote")

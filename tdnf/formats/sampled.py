@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO, cast
+from typing import Any, TextIO, cast
 
 import numpy as np
 
@@ -19,20 +19,12 @@ from ..model.radiator import Radiator
 from ..model.units import NaturalUnits
 from ..numerics import harmonics
 from ..numerics.arrays import ComplexArray, FloatArray, batches
+from .options import Request
 from .quantities import hertz
-from .text import MAX_FILE_BYTES
+from .text.lines import MAX_FILE_BYTES
 
 # Steps in degrees. Other tools interpolate linearly, so they get about six points to the narrowest lobe.
 _STEPS = (5, 3, 2, 1, 0.5, 0.25, 0.2, 0.1)
-
-
-class Request(NamedTuple):
-    """The options of `save`."""
-
-    freq: Any = None
-    theta: Any = None
-    phi: Any = None
-    length_unit: float | None = None
 
 
 class Sampled:

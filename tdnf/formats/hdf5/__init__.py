@@ -1,20 +1,28 @@
 """tdnf's own HDF5 files. docs/file-format.md gives the layout."""
 
-import importlib
-import pkgutil
+from __future__ import annotations
+
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import h5py
 
 from ...model.errors import TdnfError
 from ...model.radiator import Radiator
-from ...model.scan import Scan
+from .. import damage
 from . import kinds, nodes
+
+if TYPE_CHECKING:
+    from ...model.scan import Scan
 
 VERSION = 1
 
-for _module in pkgutil.iter_modules(__path__):  # each registers its kinds
-    importlib.import_module(f".{_module.name}", __name__)
+
+def recognises(path: Path) -> bool:
+    if not (path.is_file() and h5py.is_hdf5(path)):
+        return False
+    with damage.named("HDF5"), h5py.File(path, "r") as file:
+        return "format" in file.attrs and nodes.text(file, "format") == "tdnf"
 
 
 def write(content: Radiator | Scan, path: Path) -> None:
@@ -36,8 +44,6 @@ def read(path: Path) -> Radiator | Scan:
 
 
 def _read(file: h5py.File) -> Radiator | Scan:
-    if "format" not in file.attrs or nodes.text(file, "format") != "tdnf":
-        raise TdnfError("it is an HDF5 file, but not one that tdnf wrote")
     if (version := nodes.positive(file, "version")) > VERSION:
         raise TdnfError(
             f"its format version is {version:g}, and this tdnf reads up to {VERSION}; upgrade tdnf"

@@ -61,4 +61,4 @@ def _solution(group: h5py.Group) -> Solution:
     )
 
 
-kinds.register("equivalent currents", EquivalentCurrents, _write, _read)
+KINDS = {"equivalent currents": kinds.Kind(EquivalentCurrents, _write, _read)}

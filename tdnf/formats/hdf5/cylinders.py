@@ -48,4 +48,4 @@ def _read(group: h5py.Group) -> CylindricalWaves:
     )
 
 
-kinds.register("cylindrical waves", CylindricalWaves, _write, _read)
+KINDS = {"cylindrical waves": kinds.Kind(CylindricalWaves, _write, _read)}

@@ -74,5 +74,7 @@ def _read_sight(group: h5py.Group, plane: Plane) -> Sight:
     return Sight(plane, sides, corners, nodes.number(group, "depth"))
 
 
-kinds.register("plane waves", PlaneWaves, _write_waves, _read_waves)
-kinds.register("corrected pulses", CorrectedPulses, _write_pulses, _read_pulses)
+KINDS = {
+    "plane waves": kinds.Kind(PlaneWaves, _write_waves, _read_waves),
+    "corrected pulses": kinds.Kind(CorrectedPulses, _write_pulses, _read_pulses),
+}

@@ -84,5 +84,7 @@ def read_streamed(group: h5py.Group) -> StreamedRadiator:
     )
 
 
-kinds.register("transformed scan", ScanRadiator, write_transformed, read_transformed)
-kinds.register("streamed plane", StreamedRadiator, write_streamed, read_streamed)
+KINDS = {
+    "transformed scan": kinds.Kind(ScanRadiator, write_transformed, read_transformed),
+    "streamed plane": kinds.Kind(StreamedRadiator, write_streamed, read_streamed),
+}

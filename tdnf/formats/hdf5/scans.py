@@ -85,4 +85,4 @@ def read_lattice(parent: h5py.Group, medium: Medium) -> Lattice | None:
     )
 
 
-kinds.register("scan", Scan, write_scan, read_scan)
+KINDS = {"scan": kinds.Kind(Scan, write_scan, read_scan)}

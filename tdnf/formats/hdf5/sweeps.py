@@ -116,15 +116,14 @@ def _read_sound_record(group: h5py.Group) -> SoundRecord:
     )
 
 
-kinds.register(
-    "scanned sphere",
-    ScannedSweep,
-    _write_scanned,
-    lambda group: ScannedSweep(**sweep_arguments(group), **_marks(group)),
-)
-kinds.register("capped multipoles", CappedRecord, _write_capped, _read_capped)
-kinds.register("sound sweep", SoundSweep, _write_sound, _read_sound_sweep)
-kinds.register("sound record", SoundRecord, _write_sound, _read_sound_record)
-kinds.register(
-    "multipole sweep", MultipoleSweep, write_sweep, lambda group: MultipoleSweep(**sweep_arguments(group))
-)
+KINDS = {
+    "scanned sphere": kinds.Kind(
+        ScannedSweep, _write_scanned, lambda group: ScannedSweep(**sweep_arguments(group), **_marks(group))
+    ),
+    "capped multipoles": kinds.Kind(CappedRecord, _write_capped, _read_capped),
+    "sound sweep": kinds.Kind(SoundSweep, _write_sound, _read_sound_sweep),
+    "sound record": kinds.Kind(SoundRecord, _write_sound, _read_sound_record),
+    "multipole sweep": kinds.Kind(
+        MultipoleSweep, write_sweep, lambda group: MultipoleSweep(**sweep_arguments(group))
+    ),
+}

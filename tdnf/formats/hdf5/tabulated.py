@@ -60,5 +60,7 @@ def _layout(group: h5py.Group) -> dict[str, Any]:
     return layout
 
 
-kinds.register("listed field", ListedField, _write, _read_table)
-kinds.register("listed multipoles", ListedMultipoles, _write, _read_multipoles)
+KINDS = {
+    "listed field": kinds.Kind(ListedField, _write, _read_table),
+    "listed multipoles": kinds.Kind(ListedMultipoles, _write, _read_multipoles),
+}

@@ -5,7 +5,7 @@ import pytest
 
 import tdnf
 from tdnf.cli import main
-from tdnf.formats.elements import read_elements
+from tdnf.formats.tables.elements import read_elements
 from validation import currents, oracles, probes
 from validation.oracles import Dipole
 

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tdnf
-from tdnf.formats import cells, text
+from tdnf.formats.text import cells
+from tdnf.formats.text import lines as text
 from tdnf.model import progress
 
 X, Y, TIME = np.meshgrid([-7.5, 0, 7.5, 15], [0, 10.25], [0, 0.25, 0.5], indexing="ij")

@@ -1,0 +1,1 @@
+"""From named columns, wherever they come from, to scans and far fields."""
