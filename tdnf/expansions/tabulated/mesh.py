@@ -37,7 +37,7 @@ class Mesh:
             second = second[self._columns] + 2 * np.pi * (reach // len(second))
         self._lines = np.ascontiguousarray(first), np.ascontiguousarray(second)
         self._last: tuple[int, ComplexArray] = -1, np.empty(0, np.complex128)
-        self._cells = tuple(lagrange.runs(_joined(line)) for line in self._lines)
+        self._cells = lagrange.runs(_joined(first)), lagrange.runs(_joined(second))
 
     def vectors(self, index: int) -> ComplexArray:
         """One frequency's field (A, B, 3), or (A, B, 1) for sound."""
