@@ -2,7 +2,7 @@ PYTHON := .venv/bin/python
 # The same code without Meep, on the other line of NumPy. Numba's compiled kernels are kept apart.
 PYTHON_NUMPY2 := NUMBA_CACHE_DIR=.venv-numpy2/numba .venv-numpy2/bin/python
 
-.PHONY: setup tools demo test test-with-meep test-numpy2 lint validate bench
+.PHONY: setup tools demo test test-with-meep test-numpy2 lint validate release-check bench
 
 setup:
 	@bash scripts/setup.sh
@@ -27,16 +27,20 @@ test: tools
 	@$(MAKE) --no-print-directory -j2 test-with-meep test-numpy2
 
 test-with-meep: lint
-	$(PYTHON) -m pytest -q -n auto --dist loadfile tests/hooks tests/browser tests/core \
+	$(PYTHON) -m pytest -q -n auto --dist loadfile tests/hooks tests/manual tests/browser tests/core \
 		$(addprefix --ignore tests/core/,accumulators cli plots transforms)
 
 test-numpy2:
 	@bash scripts/setup.sh --without-meep
-	$(PYTHON_NUMPY2) -m pytest -q tests/core
+	$(PYTHON_NUMPY2) -m pytest -q tests/core tests/release
 
 validate: setup tools
 	$(PYTHON) -m validation
 
+release-check: setup
+	bash scripts/release_check.sh
+
 bench: setup
+	@bash scripts/setup.sh --peers
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check --editable ".[bench]"
 	$(PYTHON) -m validation.bench

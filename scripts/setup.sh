@@ -2,6 +2,7 @@
 # Builds .venv with Meep and tdnf in it, installing Meep from Debian where there is none.
 # With --without-meep, builds .venv-numpy2 instead: tdnf alone, on NumPy 2.
 # With --tools, installs NEC-2 and Chromium, with which the tests check the transforms and the report.
+# With --peers, installs openEMS, which the benchmarks time.
 # Each is quick when nothing has changed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -83,6 +84,9 @@ if [ "${1:-}" = --tools ]; then
     command -v chromedriver >/dev/null || missing+=(chromium chromium-driver)
     "$python" -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
     [ ${#missing[@]} -eq 0 ] || apt_install "${missing[@]}"
+    exit
+elif [ "${1:-}" = --peers ]; then
+    command -v nf2ff >/dev/null || apt_install openems
     exit
 elif [ "${1:-}" = --without-meep ]; then
     build .venv-numpy2 "" "numpy>=2" --editable ".[test]"

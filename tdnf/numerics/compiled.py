@@ -2,10 +2,19 @@
 
 import warnings
 from collections.abc import Callable
-from functools import cached_property, update_wrapper
+from functools import cache, cached_property, update_wrapper
 from typing import Any, TypeVar, cast
 
 _F = TypeVar("_F", bound=Callable[..., Any])
+
+
+@cache
+def _warn_once() -> None:
+    warnings.warn(
+        "tdnf has nowhere to keep its compiled kernels, so each process compiles them again; "
+        "set NUMBA_CACHE_DIR to a folder that can be written",
+        stacklevel=1,
+    )
 
 
 class _Kernel:
@@ -20,11 +29,7 @@ class _Kernel:
         try:
             return njit(cache=True, nogil=True, **self.targetoptions)(self.py_func)
         except RuntimeError:  # neither the package's folder nor the user's cache can be written
-            warnings.warn(
-                "tdnf has nowhere to keep its compiled kernels, so each process compiles them again; "
-                "set NUMBA_CACHE_DIR to a folder that can be written",
-                stacklevel=1,
-            )
+            _warn_once()
             return njit(nogil=True, **self.targetoptions)(self.py_func)
 
     @property

@@ -20,7 +20,7 @@ def transform(scan: Scan, method: str = "auto", **options: Any) -> Radiator:
     probe: a waveguide's name or inner size, a `Probe`, or the probe's far field. By default it is ideal.
     aperture: the antenna's (width, height) or (width, height, z).
 
-    Each method takes further options, which its page of the manual lists; docs/scans.md leads to them.
+    Each method takes further options, which docs/scans.md lists.
     """
     antenna = quietly(scan, method, **options)
     for note in antenna.notes:

@@ -3,12 +3,13 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from matplotlib.image import imread
 
-ROOT = Path(__file__).parents[2]
+from validation import manual
+from validation.manual import ROOT
+
 PAGES = [
     page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))) if "```python" in page.read_text()
 ]
@@ -42,3 +43,5 @@ def test_examples(page, demo):
     printed = re.findall(r"^-?\d[\d.e+-]*$", python("-c", code, folder=demo[0]), re.MULTILINE)
     rounded = [f"{float(p):.{len(q.partition('.')[2])}f}" for p, q in zip(printed, promised, strict=True)]
     assert promised and rounded == promised
+    if page.name in ("meep.md", "api.md"):  # their commands take the files that their Python leaves
+        manual.run(f"docs/{page.name}", demo[0])

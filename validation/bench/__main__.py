@@ -4,6 +4,6 @@ import sys
 
 from ..runner import run
 
-BENCHMARKS = ("monitors", "pulses", "sweeps", "rounded", "currents", "tables")
+BENCHMARKS = ("monitors", "pulses", "sweeps", "rounded", "currents", "tables", "startup")
 
 sys.exit(run("validation.bench", BENCHMARKS, __doc__))

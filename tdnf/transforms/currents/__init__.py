@@ -40,7 +40,7 @@ def transform(
     iterations: int | None = None,
     freqs: ArrayLike | None = None,
 ) -> EquivalentCurrents:
-    """docs/currents.md describes the options."""
+    """docs/scans.md describes the options."""
     if scan.acoustic:
         raise TdnfError(
             "equivalent currents are for electromagnetic fields; for sound, use the planar method"
