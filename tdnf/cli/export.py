@@ -1,21 +1,19 @@
 """`tdnf export`."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import numpy as np
 
-from ..formats import exports, files
-from ..model.errors import TdnfError, warn
+from ..formats import files, suffixes
+from ..model.errors import warn
 from ..model.radiator import Radiator
 from . import reading
-
-HELP = "write a result in another format"
+from .values import check_distinct
 
 
 def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE")
-    command.add_argument("output", metavar="OUT", help=", ".join((".h5", *exports.SUFFIXES)))
+    command.add_argument("output", metavar="OUT", help=", ".join((".h5", *suffixes.EXPORTS)))
     for name in ("theta", "phi"):
         command.add_argument(
             f"--{name}", metavar="START:STOP:STEP", type=reading.series("angle"), help="in degrees; or a list"
@@ -25,8 +23,7 @@ def add_arguments(command: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     output = files.check_target(arguments.output)
-    if output.exists() and Path(arguments.file).exists() and output.samefile(arguments.file):
-        raise TdnfError(f"{output}: the export would overwrite the file that it is made from")
+    check_distinct(output, [arguments.file])
     options, request = reading.options(arguments), {"theta": arguments.theta, "phi": arguments.phi}
     if files.is_own(arguments.file):
         request["length_unit"] = options.pop("length_unit")
@@ -41,7 +38,7 @@ def run(arguments: Namespace) -> None:
             or not np.allclose(held, np.sort(freqs), 1e-6, 0)
         ):
             request["freq"] = freqs
-        if held is None and freqs is None and output.suffix.lower() in exports.FAR_FIELDS:
+        if held is None and freqs is None and output.suffix.lower() in suffixes.FAR_FIELDS:
             warn("only the result's strongest frequency is written; choose with --freq")
     for note in content.notes:
         warn(f"{arguments.file}: {note}")
