@@ -13,9 +13,9 @@ from tdnf.accumulators import finishing
 from tdnf.accumulators.box import ShareAccumulator
 from tdnf.accumulators.share import Ground, Share
 from tdnf.accumulators.yee import face_name
-from tdnf.expansions import steady
 from tdnf.expansions.bounded import Bounded, Opening
-from tdnf.expansions.series import Record
+from tdnf.expansions.multipoles import steady
+from tdnf.expansions.multipoles.series import Record
 from tdnf.model.errors import warn
 from tdnf.numerics.arrays import FloatArray
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tdnf import TdnfError
-from tdnf.expansions.series import Record
+from tdnf.expansions.multipoles.series import Record
 from tdnf.model import checks
 from tdnf.model.errors import warn
 from tdnf.model.feed import Feed

@@ -12,7 +12,7 @@ from .analysis.gain import Calibration, gain
 from .analysis.metrics import Metrics, metrics
 from .analysis.polarisation import Polarisation, polarisation
 from .analysis.pulses import PulseMetrics, group_delay, pulse_metrics
-from .expansions.record import MultipoleRecord
+from .expansions.multipoles.record import MultipoleRecord
 from .formats.files import load, read_scan, save
 from .model.answers import FarField, NearField, Pattern, Transient
 from .model.errors import AccuracyWarning, TdnfError

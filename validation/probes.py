@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import tdnf
-from tdnf.expansions.spherical_sweep import MultipoleSweep
+from tdnf.expansions.multipoles.sweep import MultipoleSweep
 from tdnf.numerics.harmonics import Quadrature, order_needed
 
 from . import oracles

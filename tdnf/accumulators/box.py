@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..expansions.record import CircularRecord, MultipoleRecord, record_type
+from ..expansions.multipoles.record import CircularRecord, MultipoleRecord, record_type
 from ..model import checks
 from ..model.dispersion import YeeDispersion
 from ..model.errors import TdnfError

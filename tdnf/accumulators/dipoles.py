@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..expansions.record import MultipoleRecord
+from ..expansions.multipoles.record import MultipoleRecord
 from ..model import checks
 from ..model.errors import TdnfError
 from ..model.medium import Medium

@@ -8,12 +8,13 @@ from typing import TypeVar
 import numpy as np
 
 from ..expansions import excitation
-from ..expansions.series import SPOILT, Record
-from ..expansions.spherical import highest_orders
+from ..expansions.multipoles.series import SPOILT, Record
+from ..expansions.multipoles.spherical import highest_orders
 from ..model.errors import TdnfError, decibels, warn
 from ..model.waveform import Waveform
-from ..numerics import harmonics, outgoing
+from ..numerics import harmonics
 from ..numerics.arrays import FloatArray
+from ..numerics.harmonics import outgoing
 
 # A minimum sphere 150 wavelengths across. Its record takes 4 MB a sample.
 MAX_ORDER = 500

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..expansions import steady
+from ..expansions.multipoles import steady
 from ..expansions.plane.geometry import (
     FEWEST_SAMPLES,
     Plane,

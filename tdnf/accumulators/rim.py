@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..expansions.series import Record
+from ..expansions.multipoles.series import Record
 from ..numerics.arrays import FloatArray
 from .share import Share
 from .yee import YeeBox

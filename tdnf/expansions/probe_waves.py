@@ -13,8 +13,9 @@ from scipy import linalg, special
 from ..model.errors import TdnfError, decibels
 from ..model.medium import Medium
 from ..model.probe import Probe
-from ..numerics import harmonics, outgoing, spin
+from ..numerics import harmonics
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from ..numerics.harmonics import outgoing, spin, wigner
 from . import modes
 
 # The share of a scan's radius within which a probe is taken to lie, and within which an exact pattern may put it.
@@ -107,7 +108,7 @@ def expand(probe: Probe, freq: float, medium: Medium, distance: float) -> ProbeW
 @lru_cache(maxsize=8)
 def _grid(order: int) -> FloatArray:
     """r̂, θ̂ and φ̂ (3, D, 3) at Gauss's rings, θ running fastest."""
-    theta, phi = np.arccos(spin.gauss(order + 1)[0]), np.arange(2 * order + 2) * np.pi / (order + 1)
+    theta, phi = np.arccos(wigner.gauss(order + 1)[0]), np.arange(2 * order + 2) * np.pi / (order + 1)
     return harmonics.frames(np.tile(theta, len(phi)), np.repeat(phi, len(theta)))
 
 
@@ -152,7 +153,7 @@ class _Basis(NamedTuple):
 
 
 def _weights() -> FloatArray:
-    return np.sqrt(np.tile(spin.gauss(_SECTOR_ORDER + 1)[1], 2 * _SECTOR_ORDER + 2))
+    return np.sqrt(np.tile(wigner.gauss(_SECTOR_ORDER + 1)[1], 2 * _SECTOR_ORDER + 2))
 
 
 @lru_cache(maxsize=len(_SIZES))
@@ -163,7 +164,7 @@ def _basis(size: float, s: int, sector: bytes) -> _Basis:
     # A source within the radius reaches each order about this strongly; a dipole adds one to the order.
     strength = np.sqrt(np.cumsum(((2 * orders + 1) * special.spherical_jn(orders, size) ** 2)[::-1])[::-1])
     m, n = np.array([(m, n) for m in range(-order, order + 1) for n in range(max(abs(m), s), order + 1)]).T
-    tables, phi = spin.Tables(order, unit[:, 2]), harmonics.angles_of(unit)[1]
+    tables, phi = wigner.Tables(order, unit[:, 2]), harmonics.angles_of(unit)[1]
     rows = [tables(m, s)[max(abs(m), s) :] * np.exp(1j * m * phi) for m in range(-order, order + 1)]
     matrix = np.concatenate(rows).T * strength[n - s] * _weights()[known, None]
     left, values, right = linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")

@@ -6,9 +6,9 @@ from ..model.radiator import Radiator
 from ..model.waveform import Waveform
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
 from . import excitation
-from .circular import CircularWaves
-from .scattering import Scatterer
-from .spherical import SphericalWaves
+from .multipoles.circular import CircularWaves
+from .multipoles.scattering import Scatterer
+from .multipoles.spherical import SphericalWaves
 
 
 class PerUnit(Radiator):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TextIO, cast
 import numpy as np
 
 from ..expansions.bounded import Bounded
-from ..expansions.steady import SteadyState
+from ..expansions.multipoles.steady import SteadyState
 from ..expansions.tabulated.tabulation import Tabulation
 from ..model import checks, sweeps
 from ..model.combination import Combination

@@ -8,12 +8,12 @@ from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from ..expansions.spherical import SphericalWaves
+from ..expansions.multipoles.spherical import SphericalWaves
 from ..expansions.tabulated.radiators import ListedMultipoles
 from ..model import checks, sweeps
 from ..model.errors import TdnfError, decibels, warn
 from ..model.radiator import Radiator
-from ..numerics import harmonics, sphere_grids
+from ..numerics import harmonics
 from ..numerics.arrays import ComplexArray, IntArray
 from . import cells, quantities
 from .options import OF_FAR_FIELDS, Options
@@ -132,7 +132,7 @@ def _expansion(sampled: Sampled, index: int) -> ComplexArray:
     order = order if isinstance(antenna, SphericalWaves) else max(order, 60)
     theta, phi = np.linspace(0, np.pi, order + 2), np.arange(2 * order + 2) * np.pi / (order + 1)
     field = sampled.field(index, theta, phi)[None]
-    coefficients = sphere_grids.project_grid(field)
+    coefficients = harmonics.project_grid(field)
     missed = abs(harmonics.synthesize(coefficients, theta, phi) - field).max() / (abs(field).max() or 1)
     if missed > 0.01:
         warn(f"the pattern has an edge, where the spherical waves miss it by {decibels(missed)} of its peak")

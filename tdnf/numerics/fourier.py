@@ -1,11 +1,11 @@
 """Spectra of sampled waveforms, in the project's convention ∫ f(t) e^{-jωt} dt."""
 
-import math
-
 import numpy as np
 
 from .arrays import ComplexArray, FloatArray, batches
-from .compiled import kernel
+
+# So many phases at a time hide Python's overhead.
+_PHASES = 4096
 
 
 def spectrum(samples: FloatArray, start: float, step: float, freqs: FloatArray) -> ComplexArray:
@@ -21,13 +21,27 @@ def spectrum(samples: FloatArray, start: float, step: float, freqs: FloatArray) 
     return result.reshape(len(freqs), *samples.shape[1:])
 
 
-@kernel()
 def advance(field: ComplexArray, freqs: FloatArray, lead: FloatArray) -> None:
     """Bring spectra (F, T, P, C) forward in time by lead (T, P), in place."""
-    for f in range(field.shape[0]):
-        for t in range(field.shape[1]):
-            for p in range(field.shape[2]):
-                angle = 2 * math.pi * freqs[f] * lead[t, p]
-                phase = complex(math.cos(angle), math.sin(angle))
-                for c in range(field.shape[3]):
-                    field[f, t, p, c] *= phase
+    if not lead.any():
+        return
+    rows, spacing = max(1, _PHASES // lead.size), (freqs[-1] - freqs[0]) / max(len(freqs) - 1, 1)
+    uneven = abs(freqs - freqs[0] - spacing * np.arange(len(freqs))).max() > 1e-15 * abs(freqs).max()
+    turn = 2j * np.pi * lead
+    # At evenly spaced frequencies the phases follow from the last ones, for a tenth of an exponential's cost.
+    step = None if uneven or len(freqs) <= rows else np.exp(rows * spacing * turn)
+    for first in range(0, len(freqs), rows):
+        part = field[first : first + rows]
+        if step is None or not first:
+            phases = np.exp(np.multiply.outer(freqs[first : first + rows], turn))
+        else:
+            phases *= step
+        for component in np.moveaxis(part, -1, 0):
+            component *= phases[: len(part)]
+
+
+def fast_length(count: int) -> int:
+    """The least length from `count` up that has no prime factor above 5, which suits an FFT."""
+    powers = range(count.bit_length() + 1)
+    odd = (3**i * 5**j for i in powers for j in powers[: len(powers) - i])
+    return min(factor << (-(-count // factor) - 1).bit_length() for factor in odd)

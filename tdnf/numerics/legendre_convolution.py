@@ -19,7 +19,7 @@ import numpy as np
 
 from .arrays import FloatArray
 from .compiled import kernel
-from .harmonics import fill_basis
+from .harmonics.points import BLOCK, at_points
 
 
 @kernel(fastmath=True)
@@ -38,7 +38,6 @@ def add_projections(
     steps, the first in column `oldest`; the instant is `now` steps after that one began.
     """
     span = slopes.shape[1]
-    table, frame, basis = np.zeros((3, order + 1, order + 1)), np.zeros((3, 3)), np.zeros((3, len(on_n)))
     u, jumps = np.zeros(span + 1), np.zeros((3, span + 1))
     legendre, below = np.zeros(span + 1), np.zeros(span + 1)
     sums, nu = np.zeros((order + 3, 3)), np.zeros((order + 2, 3))
@@ -46,7 +45,9 @@ def add_projections(
         radius = math.sqrt(points[d, 0] ** 2 + points[d, 1] ** 2 + points[d, 2] ** 2)
         first = math.floor(now - radius)
         knots = math.ceil(now + radius) - first + 1
-        fill_basis(points[d], table, basis, frame)
+        if d % BLOCK == 0:
+            bases, frames = at_points(order, points[d : d + BLOCK])
+        basis, frame = bases[d % BLOCK], frames[d % BLOCK]
         jumps[:, :knots] = 0.0
         for i in range(knots):
             u[i] = min(max((first + i - now) / radius, -1.0), 1.0)

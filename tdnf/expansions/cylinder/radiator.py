@@ -15,8 +15,9 @@ from ...model.probe import Probe, probe_axes
 from ...model.progress import progress
 from ...model.radiator import Radiator
 from ...model.scan import Scan
-from ...numerics import fourier, harmonics, spin
+from ...numerics import fourier, harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
+from ...numerics.harmonics import spin, wigner
 from .. import modes, probe_waves
 from . import near, timing, validity
 from .noise import Noise
@@ -243,7 +244,7 @@ class CylindricalWaves(Radiator):
         power, doubtful = np.zeros((2, len(freqs)))
         for i, freq in enumerate(freqs):
             waves = self._waves(freq)
-            cosine, weights = spin.gauss(64 * math.ceil(1 + waves.k * (np.ptp(self.z) + self.radius) / 100))
+            cosine, weights = wigner.gauss(64 * math.ceil(1 + waves.k * (np.ptp(self.z) + self.radius) / 100))
             theta = np.arccos(cosine)
             rings = [
                 (abs(waves.amplitudes(theta[part])) ** 2).sum(axis=(1, 2)) for part in waves.parts(len(theta))

@@ -10,8 +10,9 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from ...numerics import cylinder_sums, spin
+from ...numerics import cylinder_sums
 from ...numerics.arrays import Array, ComplexArray, FloatArray, batches
+from ...numerics.harmonics import spin
 from .. import modes
 from .noise import Noise
 from .rows import Rows, Source

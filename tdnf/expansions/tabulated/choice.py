@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.errors import decibels
 from ...model.medium import Medium
-from ...numerics import harmonics, sphere_grids
+from ...numerics import harmonics
 from ...numerics.arrays import ComplexArray, FloatArray
 from . import folding
 from .radiators import ListedField, ListedMultipoles
@@ -57,7 +57,7 @@ def _projected(table: Tabulation) -> tuple[ComplexArray, ComplexArray, float]:
     theta, phi = np.linspace(0, np.pi, len(table.first)), table.second
     rows, rest, misfit = [], table.values.copy(), 0.0
     for values in rest[:, None]:
-        coefficients = sphere_grids.project_grid(values, phi[0])
+        coefficients = harmonics.project_grid(values, phi[0])
         peak, squares = abs(values).max() or 1.0, harmonics.squares_by_order(coefficients[0]).sum(axis=0)
         values -= harmonics.synthesize(coefficients, theta, phi)
         # A pattern without φ fits its samples however few they are; only its last orders show aliasing.
@@ -74,7 +74,7 @@ def _turned(coefficients: ComplexArray, axes: FloatArray) -> ComplexArray:
     frames = harmonics.frames(np.repeat(grid.theta, len(grid.phi)), np.tile(grid.phi, len(grid.theta)))
     own = harmonics.angles_of(frames[0] @ axes.T)
     vectors = np.einsum(
-        "dc,cdi->di", sphere_grids.synthesize_toward(coefficients, *own)[0], harmonics.frames(*own)[1:]
+        "dc,cdi->di", harmonics.synthesize_toward(coefficients, *own)[0], harmonics.frames(*own)[1:]
     )
     field = np.einsum("di,cdi->dc", vectors @ axes, frames[1:])
     return grid.project(np.ascontiguousarray(field).reshape(len(grid.theta), len(grid.phi), 2, 1))

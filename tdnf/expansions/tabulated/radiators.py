@@ -13,7 +13,7 @@ from ...model.medium import Medium
 from ...model.radiator import Radiator
 from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
-from ..spherical_sweep import MultipoleSweep
+from ..multipoles.sweep import MultipoleSweep
 from . import folding
 from .mesh import Mesh
 from .tabulation import POLES, Tabulation

@@ -7,9 +7,9 @@ import h5py
 import numpy as np
 
 from ...expansions.bounded import Bounded, Opening
-from ...expansions.record import record_type
-from ...expansions.series import Record
-from ...expansions.steady import SteadyState, steady_type
+from ...expansions.multipoles.record import record_type
+from ...expansions.multipoles.series import Record
+from ...expansions.multipoles.steady import SteadyState, steady_type
 from ...model.combination import Combination
 from ...model.errors import TdnfError
 from ...numerics import bases

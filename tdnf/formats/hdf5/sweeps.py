@@ -6,10 +6,10 @@ from typing import Any
 
 import h5py
 
-from ...expansions.record import MultipoleRecord
-from ...expansions.spherical_scan import CappedRecord, ScannedSweep
-from ...expansions.spherical_sound import SoundRecord, SoundSweep
-from ...expansions.spherical_sweep import MultipoleSweep
+from ...expansions.multipoles.record import MultipoleRecord
+from ...expansions.multipoles.scanned import CappedRecord, ScannedSweep
+from ...expansions.multipoles.sound import SoundRecord, SoundSweep
+from ...expansions.multipoles.sweep import MultipoleSweep
 from ...model.errors import TdnfError
 from ...numerics import harmonics
 from ...numerics.arrays import Array

@@ -8,7 +8,7 @@ from scipy import special
 from ...expansions import modes
 from ...expansions.cylinder.validity import clear_of_aliases
 from ...model.errors import TdnfError
-from ...numerics import outgoing
+from ...numerics.harmonics import outgoing
 from .surface import HIGHEST_ORDER
 
 # The share of the field that is left to the outermost orders.

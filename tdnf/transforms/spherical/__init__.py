@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...expansions import modes
-from ...expansions.record import MultipoleRecord
-from ...expansions.spherical_scan import CappedRecord, ScannedSweep
-from ...expansions.spherical_sound import SoundRecord, SoundSweep
+from ...expansions.multipoles.record import MultipoleRecord
+from ...expansions.multipoles.scanned import CappedRecord, ScannedSweep
+from ...expansions.multipoles.sound import SoundRecord, SoundSweep
 from ...model.aperture import Aperture
 from ...model.probe import Probe
 from ...model.radiator import Radiator

@@ -1,4 +1,4 @@
-"""A probe's response constants on a sphere (J. E. Hansen, 1988), on the harmonics of `numerics.spin`.
+"""A probe's response constants on a sphere (J. E. Hansen, 1988), on the harmonics of `numerics.harmonics.spin`.
 
 A probe at (θ, φ), its y turned by χ from θ̂ toward φ̂, gives Σ a_nms P_μns D_nmμ(θ) e^{jmφ} e^{jμχ}, where a is the
 far field's coefficients. A first-order probe has μ = ±1 only, or for sound μ = 0.
@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from ...expansions.probe_waves import ProbeWaves
-from ...numerics import outgoing, spin
 from ...numerics.arrays import ComplexArray
+from ...numerics.harmonics import outgoing, spin, wigner
 
 # The probe's axes at the north pole, with χ = 0.
 _AXES = np.array([[0, 1.0, 0], [1, 0, 0], [0, 0, -1]])
@@ -22,7 +22,7 @@ Constants = dict[int, ComplexArray]
 
 
 def hankel(order: int, size: float) -> ComplexArray:
-    """The h_n of `numerics.outgoing` at kr = `size`."""
+    """The h_n of `numerics.harmonics.outgoing` at kr = `size`."""
     values = np.empty(order + 1, np.complex128)
     outgoing.fill_terms(size, np.ones(order), values, np.empty(order))
     return values
@@ -44,11 +44,11 @@ def of_waves(waves: ProbeWaves, order: int, size: float) -> Constants:
     """
     seen = waves.seen(_AXES)
     own, spins = seen.shape[1] - 1, spin.spins(seen.shape[2])
-    cosine, weights = spin.gauss(order + own + 1)
+    cosine, weights = wigner.gauss(order + own + 1)
     norm = np.sqrt((2 * np.arange(order + own + 1) + 1) / (4 * np.pi))[:, None]
-    terms = spin.Tables(order + own, cosine)(0, 0) * norm * hankel(order + own, size)[:, None]
+    terms = wigner.Tables(order + own, cosine)(0, 0) * norm * hankel(order + own, size)[:, None]
     kernel = np.cumsum(terms, axis=0)[own:] * weights / norm[: order + 1] * (-1 if len(spins) == 2 else 1)
-    rings, tables = spin.synthesize(seen, cosine)[..., ::-1, 0], spin.Tables(order, cosine)
+    rings, tables = spin.synthesize(seen, cosine)[..., ::-1, 0], wigner.Tables(order, cosine)
     strength = np.sqrt((abs(seen) ** 2).sum(axis=(1, 2, 3)))
     return {
         mu: np.stack([(tables(mu, s) * kernel) @ rings[-mu, :, i] for i, s in enumerate(spins)], axis=1)

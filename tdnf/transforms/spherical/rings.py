@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from ...expansions import modes
-from ...numerics import sphere_fit, spin
 from ...numerics.arrays import ComplexArray, FloatArray
+from ...numerics.harmonics import fitting, spin
 from ..rounded.surface import Surface
 
 Projection = Callable[[ComplexArray], ComplexArray]
@@ -31,14 +31,14 @@ class Rings:
         """A linear map from rings to coefficients that suits these, which are of one field unless they are even."""
         if self.even:
             return spin.project_even
-        return partial(sphere_fit.fit, theta=self.theta, strength=sphere_fit.learn(rings, self.theta))
+        return partial(fitting.fit, theta=self.theta, strength=fitting.learn(rings, self.theta))
 
     def crowding(self, rings: ComplexArray, coefficients: ComplexArray) -> FloatArray:
         """The share of the power in the outermost modes in θ, and in φ, (2, B)."""
         by_order = spin.power_by_order(coefficients)
         in_theta, in_phi = modes.outer_share(by_order), np.zeros(by_order.shape[1])
         if self.degree < self.order or not self.even:
-            areas = sphere_fit.areas(self.theta)
+            areas = fitting.areas(self.theta)
             by_degree = np.einsum("mtsb,t->mb", abs(rings) ** 2, areas)
             m = np.arange(self.degree + 1)
             in_phi = modes.outer_share(by_degree[m] + by_degree[-m] * (m > 0)[:, None])
@@ -56,9 +56,7 @@ class Rings:
         kept = slice(int(self.open[0]), len(self.theta) - int(self.open[1]))
         if len(self.theta[kept]) < 2:
             return np.zeros((len(rings), self.order + 1, *rings.shape[2:]), np.complex128)
-        return sphere_fit.fit(
-            rings[:, kept], self.theta[kept], sphere_fit.learn(rings[:, kept], self.theta[kept])
-        )
+        return fitting.fit(rings[:, kept], self.theta[kept], fitting.learn(rings[:, kept], self.theta[kept]))
 
     def lit(self, radius: float) -> FloatArray:
         """The θ toward which every ray from an antenna of this radius crosses the scan."""

@@ -10,8 +10,9 @@ from ...expansions import modes, probe_waves
 from ...model import checks
 from ...model.errors import decibels
 from ...model.progress import progress
-from ...numerics import harmonics, spin
+from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
+from ...numerics.harmonics import spin
 from ..rounded.setting import CONJUGATE, Setting
 from . import probe
 from .rings import Projection, Rings

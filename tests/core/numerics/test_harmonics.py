@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
 
-from tdnf.numerics import harmonics, sphere_grids, spin
+from tdnf.numerics import harmonics
+from tdnf.numerics.harmonics import points, wigner
 
 
 def random_coefficients(order, seed, count=2):
@@ -40,10 +41,10 @@ def test_projection_is_exact_and_keeps_power(order, seed):
 
 @pytest.mark.parametrize("theta", [0.0, 1e-9, 0.02, 1.0, np.pi])
 def test_the_addition_theorem_holds_at_the_highest_order_and_at_the_poles(theta):
-    table, n = np.zeros((3, 501, 501)), np.arange(1, 501)
-    harmonics.fill_legendre(theta, table)
-    sums = (table[:, 1:] ** 2).sum(axis=2) * 4 * np.pi / (2 * n + 1)
-    assert abs(sums[0] - 1).max() < 1e-10
+    (basis,), _ = points.at_points(500, harmonics.frames(np.array([theta]), np.array([0.4]))[0].copy())
+    n = np.arange(1, 501)
+    sums = harmonics.squares_by_order(basis) * 4 * np.pi / (2 * n + 1)
+    assert abs(sums[0] / (n * (n + 1)) - 1).max() < 1e-10
     assert abs(sums[1] + sums[2] - 1).max() < 1e-10
 
 
@@ -58,7 +59,7 @@ def test_an_even_grid_gives_its_coefficients_back(order, spare, first_phi):
     coefficients, count = random_coefficients(order, spare), 2 * order + 1 + spare
     phi = first_phi + 2 * np.pi * np.arange(count) / count
     field = harmonics.synthesize(coefficients, np.linspace(0, np.pi, order + 2), phi)
-    assert abs(sphere_grids.project_grid(field, first_phi) - coefficients).max() < 1e-10
+    assert abs(harmonics.project_grid(field, first_phi) - coefficients).max() < 1e-10
 
 
 @pytest.mark.parametrize("order, count", [(1, 5), (9, 5), (20, 300)])
@@ -66,9 +67,9 @@ def test_the_double_series_gives_the_field_in_any_direction(order, count):
     coefficients = random_coefficients(order, 3)
     theta, phi = np.random.default_rng(0).uniform(-7, 7, (2, count))
     field = harmonics.synthesize(coefficients, theta, phi)
-    on_grid = sphere_grids.series_on_grid(sphere_grids.double_series(coefficients), theta, phi)
+    on_grid = harmonics.series_on_grid(harmonics.double_series(coefficients), theta, phi)
     assert abs(on_grid - field).max() < 1e-11
-    paired = sphere_grids.synthesize_toward(coefficients, theta, phi)
+    paired = harmonics.synthesize_toward(coefficients, theta, phi)
     assert abs(paired - np.einsum("bddc->bdc", field)).max() < 1e-7 * abs(field).max()
 
 
@@ -80,14 +81,12 @@ def test_spin_zero_is_scipys_scalar_harmonics():
     azimuthal = np.where(m < 0, np.sin(-m * phi), np.cos(m * phi)) * np.where(m, np.sqrt(2), 1)
     basis = np.sqrt(norm) * special.lpmv(abs(m), n, np.cos(theta)[:, None]) * azimuthal
     field = np.tensordot(real[0], basis, 1)[..., None]
-    assert abs(sphere_grids.project_grid(field) - real).max() < 1e-12
-    assert (
-        abs(sphere_grids.series_on_grid(sphere_grids.double_series(real), theta, phi) - field).max() < 1e-12
-    )
+    assert abs(harmonics.project_grid(field) - real).max() < 1e-12
+    assert abs(harmonics.series_on_grid(harmonics.double_series(real), theta, phi) - field).max() < 1e-12
 
 
 @pytest.mark.parametrize("m, s", [(0, 1), (3, -2), (-500, 1), (1400, -1)])
 def test_wigners_functions_are_orthonormal_up_to_the_highest_order(m, s):
-    cosine, weights = spin.gauss(1442)
-    table = spin.Tables(1440, cosine)(m, s)[max(abs(m), abs(s)) :: 37]
+    cosine, weights = wigner.gauss(1442)
+    table = wigner.Tables(1440, cosine)(m, s)[max(abs(m), abs(s)) :: 37]
     assert abs(table * weights @ table.T - np.eye(len(table))).max() < 1e-9

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model import sweeps
-from ..model.medium import Medium
-from ..numerics import harmonics
-from ..numerics.arrays import ComplexArray, FloatArray
+from ...model import sweeps
+from ...model.medium import Medium
+from ...numerics import harmonics
+from ...numerics.arrays import ComplexArray, FloatArray
 from .spherical import SphericalWaves
 
 

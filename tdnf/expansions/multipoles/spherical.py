@@ -6,18 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model import checks
-from ..model.errors import TdnfError, warn
-from ..model.radiator import Radiator
-from ..numerics import fourier, harmonics, outgoing, sphere_grids
-from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
+from ...model import checks
+from ...model.errors import TdnfError, warn
+from ...model.radiator import Radiator
+from ...numerics import fourier, harmonics
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
+from ...numerics.harmonics import outgoing
 
 # A near field counts as converged when the first orders left out are below this share of it. The share is
 # a mean over the sphere; on the side nearest the antenna the error is several times larger.
 CONVERGED = 5e-3
 
-# From this order on, one frequency's patterns are quicker from its double Fourier series, which is kept.
-_LARGE = 48
 # The greatest k times the distance by which the centre of an expansion is moved.
 _FARTHEST = 400 * np.pi
 
@@ -118,25 +117,23 @@ class SphericalWaves(Multipoles):
         self, coefficients: ComplexArray, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> ComplexArray:
         field = harmonics.synthesize(coefficients, theta, phi)
-        if self.minimum_sphere[0].any():
-            fourier.advance(field, freqs, self._lead(theta, phi))
+        fourier.advance(field, freqs, self._lead(theta, phi))
         return field
 
     def _pattern(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
-        if len(freqs) > 1 or self.order < _LARGE:
+        if len(freqs) > 1:
             return self._marked(self._synthesize(self._coefficients(freqs), freqs, theta, phi), freqs)
-        field = sphere_grids.series_on_grid(self._series(freqs), theta, phi)
-        if self.minimum_sphere[0].any():
-            fourier.advance(field, freqs, self._lead(theta, phi))
+        field = harmonics.series_on_grid(self._series(freqs), theta, phi)
+        fourier.advance(field, freqs, self._lead(theta, phi))
         return self._marked(field, freqs)
 
     def _series(self, freqs: FloatArray) -> ComplexArray:
         """The double Fourier series at one frequency. A search for a peak or a lobe asks for it many times."""
         last = self._last_series
         if last is None or last[0] != freqs[0]:
-            last = float(freqs[0]), sphere_grids.double_series(self._coefficients(freqs))
+            last = float(freqs[0]), harmonics.double_series(self._coefficients(freqs))
             object.__setattr__(self, "_last_series", last)  # a record is frozen
         return last[1]
 
@@ -144,9 +141,9 @@ class SphericalWaves(Multipoles):
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
         if len(freqs) == 1:
-            field = sphere_grids.series_toward(self._series(freqs), theta, phi)
+            field = harmonics.series_toward(self._series(freqs), theta, phi)
         else:
-            field = sphere_grids.synthesize_toward(self._coefficients(freqs), theta, phi)
+            field = harmonics.synthesize_toward(self._coefficients(freqs), theta, phi)
         lead = harmonics.frames(theta, phi)[0] @ self.minimum_sphere[0] / self.medium.speed
         fourier.advance(field[:, None], freqs, lead[None])
         return self._marked(field, freqs)
@@ -197,7 +194,7 @@ def _moved(coefficients: ComplexArray, wavenumbers: FloatArray, shift: FloatArra
     for part in batches(len(wavenumbers), 16 * path.size):
         field = harmonics.synthesize(coefficients[part], theta, phi)
         field *= np.exp(1j * np.multiply.outer(wavenumbers[part], path))[..., None]
-        parts.append(sphere_grids.project_grid(field))
+        parts.append(harmonics.project_grid(field))
     return np.concatenate(parts)
 
 

@@ -6,13 +6,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
-from scipy import fft
 
-from ..model import checks
-from ..model.waveform import Waveform
-from ..numerics import bases, fourier, harmonics
-from ..numerics.arrays import ComplexArray, FloatArray
-from .excitation import DISTORTED
+from ...model import checks
+from ...model.waveform import Waveform
+from ...numerics import bases, fourier, harmonics
+from ...numerics.arrays import ComplexArray, FloatArray
+from ..excitation import DISTORTED
 
 if TYPE_CHECKING:
     from .series import Record
@@ -41,9 +40,9 @@ def add(records: Sequence[_R], center: FloatArray, radius: float) -> _R | None:
     margin = math.ceil(max(delays) / step)
     start = min(r.start for r in records) - margin * step
     count = math.ceil((max(r.start + len(r.series) * r.step for r in records) - start) / step) + margin
-    length, width = fft.next_fast_len(count, real=True), bases.basis(first.dimensions).mode_count(max(orders))
+    length, width = fourier.fast_length(count), bases.basis(first.dimensions).mode_count(max(orders))
     checks.fits((length, 2, width), 8, "the sum of these records")
-    freqs = fft.rfftfreq(length, step)
+    freqs = np.fft.rfftfreq(length, step)
     total = np.zeros((len(freqs), 2, width), np.complex128)
     for record, delay, order, done in zip(records, delays, orders, over, strict=True):
         spectra = _spectra(record, record.supported if done else len(record.series), start, step, length)
@@ -53,7 +52,7 @@ def add(records: Sequence[_R], center: FloatArray, radius: float) -> _R | None:
         total[..., : spectra.shape[-1]] += spectra
     summed = replace(
         first,
-        series=fft.irfft(total, length, axis=0),
+        series=np.fft.irfft(total, length, axis=0),
         start=start,
         step=step,
         supported=int(np.clip(math.floor((end - start) / step + 1e-6) + 1, 1, length)),
@@ -78,10 +77,10 @@ def add(records: Sequence[_R], center: FloatArray, radius: float) -> _R | None:
 
 def _spectra(record: "Record", count: int, start: float, step: float, length: int) -> ComplexArray:
     """The DFT of its first `count` samples, as if they had been taken `step` apart from `start`."""
-    freqs = fft.rfftfreq(length, step)
+    freqs = np.fft.rfftfreq(length, step)
     if math.isclose(record.step, step, rel_tol=1e-12):
         late = np.exp(-2j * np.pi * freqs * (record.start - start))
-        return fft.rfft(record.series[:count], length, axis=0) * late[:, None, None]
+        return np.asarray(np.fft.rfft(record.series[:count], length, axis=0) * late[:, None, None])
     spectra = fourier.spectrum(record.series[:count], record.start - start, record.step, freqs)
     return spectra * (freqs * record.step < 0.5)[:, None, None] / step
 

@@ -1,25 +1,20 @@
 """Spin-weighted harmonics, on which a scanned sphere's equations fall apart.
 
-A field of spin s is Σ a_nm D_nms(θ) e^{jmφ}, where D_nms = √((2n+1)/4π) d^n_ms is Wigner's function made
-orthonormal. Sound has spin 0. A tangential field is the pair v_s = −s (F_θ − j s F_φ) / √2, s = +1 and −1, whose
-coefficients are (e − j s g) / √2 if e and g are those of the complex n_nm and m_nm.
+A field of spin s is Σ a_nm D_nms(θ) e^{jmφ}, with the D of `wigner`. Sound has spin 0. A tangential field is the
+pair v_s = −s (F_θ − j s F_φ) / √2, s = +1 and −1, whose coefficients are (e − j s g) / √2 if e and g are those of the
+complex n_nm and m_nm.
 
 Coefficients have the shape (2N+1, N+1, S, B): m in an FFT's order, n, the spins and a batch. Rings have
 (2N+1, T, S, B): the coefficient of e^{jmφ} at each θ.
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
-from scipy import fft, special
 
-from . import harmonics
-from .arrays import Array, ComplexArray, FloatArray, IntArray
-from .compiled import kernel
-
-# A recurrence that starts below e to this power stays negligible up to order 1500, and would underflow.
-_NEGLIGIBLE = -600.0
+from ..arrays import Array, ComplexArray, FloatArray, IntArray
+from . import basis
+from .wigner import Tables, gauss
 
 
 def spins(count: int) -> tuple[int, ...]:
@@ -61,8 +56,10 @@ def _mixed(first: ComplexArray, second: Array, sign: int) -> ComplexArray:
 
 
 def to_real_basis(coefficients: ComplexArray) -> ComplexArray:
-    """(B, 2, L) on the harmonics of `harmonics`; for sound (B, 1, L + 1), with the monopole first."""
-    n, m = _modes(coefficients.shape[1] - 1, coefficients.shape[2])
+    """(B, 2, L) on the real harmonics; for sound (B, 1, L + 1), with the monopole first."""
+    n, m = basis.mode_numbers(coefficients.shape[1] - 1)
+    if coefficients.shape[2] == 1:
+        n, m = np.r_[0, n], np.r_[0, m]
     own, mirrored = coefficients[abs(m), n], coefficients[-abs(m), n] * (1 - 2 * (m % 2))[:, None, None]
     scale = np.where(m == 0, 0.5, np.where(m > 0, 1, 1j) * math.sqrt(0.5))[:, None, None]
     real = (own + np.where(m < 0, -1, 1)[:, None, None] * mirrored) * scale
@@ -71,70 +68,12 @@ def to_real_basis(coefficients: ComplexArray) -> ComplexArray:
     return np.ascontiguousarray(real.transpose(2, 1, 0))
 
 
-def from_real_basis(real: Array) -> ComplexArray:
-    count, components, modes = real.shape
-    order = harmonics.order_of(modes - (components == 1))
-    n, m = _modes(order, components)
-    values = harmonics.to_complex_basis(real[..., components % 2 :])
-    values = np.concatenate([real[..., : components % 2], values], axis=-1).transpose(2, 1, 0)
-    coefficients = np.zeros((2 * order + 1, order + 1, components, count), np.complex128)
-    coefficients[m, n] = values if components == 1 else _mixed(values[:, 0], 1j * values[:, 1], -1)
-    return coefficients
-
-
-def _modes(order: int, components: int) -> tuple[IntArray, IntArray]:
-    n, m = harmonics.mode_numbers(order)
-    return (n, m) if components == 2 else (np.r_[0, n], np.r_[0, m])
-
-
-@kernel(fastmath={"contract"})
-def _fill(m: int, s: int, cosine: Array, halves: Array, table: Array) -> None:
-    first, a, b = max(abs(m), abs(s)), abs(m - s), abs(m + s)
-    table[:first] = 0.0
-    if first >= len(table):
-        return
-    scale = (math.lgamma(a + b + 1) - math.lgamma(a + 1) - math.lgamma(b + 1)) / 2
-    sign = math.sqrt((2 * first + 1) / (4 * math.pi)) * (-1.0 if m > s and a % 2 else 1.0)
-    for t in range(len(cosine)):
-        power = scale + a * halves[0, t] + b * halves[1, t]
-        table[first, t] = sign * np.exp(power) if power.real > _NEGLIGIBLE else 0.0
-    last = 0.0
-    for n in range(first + 1, len(table)):
-        ratio = math.sqrt((n * n - m * m) * (n * n - s * s) / (4.0 * n * n - 1)) / n
-        slope, shift, back = 1 / ratio, m * s / (max(n * (n - 1), 1) * ratio), last / ratio
-        new, old, older = table[n], table[n - 1], table[max(n - 2, first)]
-        for t in range(len(cosine)):
-            new[t] = (slope * cosine[t] - shift) * old[t] - back * older[t]
-        last = ratio
-
-
-class Tables:
-    """D_nms at a set of cos θ, which is complex for evanescent waves."""
-
-    def __init__(self, order: int, cosine: Array) -> None:
-        self.cosine = np.ascontiguousarray(cosine)
-        self._halves = np.log(np.array([1 - cosine, 1 + cosine]) / 2 + 1e-300) / 2
-        self._table = np.empty((order + 1, len(cosine)), cosine.dtype)
-
-    def __call__(self, m: int, s: int) -> Array:
-        """(N+1, T), which the next call overwrites."""
-        _fill(m, s, self.cosine, self._halves, self._table)
-        return self._table
-
-
 def real_product(matrix: Array, values: ComplexArray) -> ComplexArray:
     """matrix @ values along their first axis. A real matrix is not made complex."""
     if np.iscomplexobj(matrix):
         return np.tensordot(matrix, values, 1)
     parts = np.ascontiguousarray(values).reshape(len(values), -1).view(np.float64)
     return (matrix @ parts).view(np.complex128).reshape(len(matrix), *values.shape[1:])
-
-
-@lru_cache(maxsize=8)
-def gauss(count: int) -> tuple[FloatArray, FloatArray]:
-    """cos θ and the weights, 2π included, of an even number of rings that is at least `count`."""
-    cosine, weights = special.roots_legendre(count + count % 2)
-    return cosine, 2 * np.pi * weights
 
 
 def synthesize(coefficients: ComplexArray, cosine: Array, of: tuple[int, ...] = ()) -> ComplexArray:
@@ -175,6 +114,8 @@ def analyse(rings: ComplexArray) -> ComplexArray:
 
 def rings_of(field: Array, order: int, first_phi: float) -> ComplexArray:
     """The rings of components (P, T, C, B), whose φ runs round the circle from `first_phi`."""
+    from scipy import fft  # twice as quick as NumPy's here, but slow to load
+
     series = resized(fft.fft(field, axis=0, norm="forward"), order)
     if first_phi:
         series *= np.exp(-1j * degrees(order) * first_phi)[:, None, None, None]

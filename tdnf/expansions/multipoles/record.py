@@ -4,14 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
-from ..numerics import harmonics
-from ..numerics.arrays import ComplexArray, FloatArray, IntArray
+from ...numerics import fourier, harmonics
+from ...numerics.arrays import ComplexArray, FloatArray, IntArray
+from ..unit_response import CircularPerUnit, MultipolesPerUnit
 from .circular import CircularWaves
 from .series import Record
 from .spherical import SphericalWaves
-from .unit_response import CircularPerUnit, MultipolesPerUnit
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +64,12 @@ class CircularRecord(Record, CircularWaves):
     def _far_series(self) -> FloatArray:
         """Damped while it is transformed, so that the wake does not wrap round; then faded out after the end."""
         count = len(self.series)
-        damping, length = 4 / (count * self.step), fft.next_fast_len(6 * count, real=True)
+        damping, length = 4 / (count * self.step), fourier.fast_length(6 * count)
         decay = np.exp(-damping * self.step * np.arange(2 * count))[:, None, None]
-        gain = self._gain(fft.rfftfreq(length, self.step) - 1j * damping / (2 * np.pi))
-        spectra = fft.rfft(self.series * decay[:count], length, axis=0) * gain[:, None, None]
+        gain = self._gain(np.fft.rfftfreq(length, self.step) - 1j * damping / (2 * np.pi))
+        spectra = np.fft.rfft(self.series * decay[:count], length, axis=0) * gain[:, None, None]
         fade = np.cos(np.pi / 2 * np.maximum(np.arange(2 * count) / count - 1, 0))[:, None, None] ** 4
-        return fft.irfft(spectra, length, axis=0)[: 2 * count] / decay * fade
+        return np.fft.irfft(spectra, length, axis=0)[: 2 * count] / decay * fade
 
 
 def record_type(dimensions: int) -> type[MultipoleRecord] | type[CircularRecord]:

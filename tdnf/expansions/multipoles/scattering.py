@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model import checks
-from ..model.errors import TdnfError
-from ..model.radiator import Radiator
-from ..numerics.arrays import ComplexArray, FloatArray, IntArray
+from ...model import checks
+from ...model.errors import TdnfError
+from ...model.radiator import Radiator
+from ...numerics.arrays import ComplexArray, FloatArray, IntArray
 from .spherical import PowerByOrder
 
 

@@ -7,21 +7,21 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
-from ..model import checks
-from ..model.answers import Transient
-from ..model.combination import check_alike, enclosing
-from ..model.errors import TdnfError, decibels, warn
-from ..model.feed import Feed
-from ..model.medium import Medium
-from ..model.radiator import Radiator
-from ..model.units import NaturalUnits
-from ..model.waveform import Waveform
-from ..numerics import bases, fourier
-from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
-from . import excitation, series_sums
-from .excitation import DISTORTED
+from ...model import checks
+from ...model.answers import Transient
+from ...model.combination import check_alike, enclosing
+from ...model.errors import TdnfError, decibels, warn
+from ...model.feed import Feed
+from ...model.medium import Medium
+from ...model.radiator import Radiator
+from ...model.units import NaturalUnits
+from ...model.waveform import Waveform
+from ...numerics import bases, fourier
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
+from .. import excitation
+from ..excitation import DISTORTED
+from . import sums
 from .scattering import Scatterer
 
 # No spectrum holds if the noise, or the field at the record's end, is this share of the peak.
@@ -93,7 +93,7 @@ class Record(Scatterer):
         """The same field, expanded about another centre. Multipoles depend on it; fields and power do not."""
         point = checks.vector(center, "center") * (np.arange(3) < self.dimensions)
         radius = self.radius + float(np.linalg.norm(point - self.center))
-        if (moved := series_sums.add([self], point, radius)) is None:
+        if (moved := sums.add([self], point, radius)) is None:
             raise TdnfError(f"{checks.shown(point)} is too many wavelengths from the antenna to expand about")
         return replace(moved, feed=self.feed)
 
@@ -111,14 +111,14 @@ class Record(Scatterer):
         offset = new.start - delay
         count = len(self.series) + math.ceil(len(new.values) * new.step / self.step)
         checks.fits((2 * count, *self.series.shape[1:]), 8, "a record as long as the new current")
-        length = fft.next_fast_len(2 * count, real=True)
-        freqs = fft.rfftfreq(length, self.step)
+        length = fourier.fast_length(2 * count)
+        freqs = np.fft.rfftfreq(length, self.step)
         before = old.spectrum(freqs)
         gain = (
             new.spectrum(freqs) * before.conj() / (abs(before) ** 2 + (self.noise * old.spectral_peak) ** 2)
         )
         gain *= np.exp(2j * np.pi * freqs * offset)
-        spectra = fft.rfft(self.series[: self.supported], length, axis=0) * gain[:, None, None]
+        spectra = np.fft.rfft(self.series[: self.supported], length, axis=0) * gain[:, None, None]
 
         notes = self.notes
         if (lost := self._share_lost(old, new)) > DISTORTED:
@@ -131,7 +131,7 @@ class Record(Scatterer):
         ringing = self.supported + round(abs(new.values).argmax() * new.step / self.step)
         return replace(
             self,
-            series=fft.irfft(spectra, length, axis=0)[:count].copy(),
+            series=np.fft.irfft(spectra, length, axis=0)[:count].copy(),
             start=self.start + offset,
             supported=count if self.residual <= DISTORTED else ringing,
             excitations=(new,),
@@ -161,9 +161,7 @@ class Record(Scatterer):
 
     def _plus(self, other: Radiator) -> Radiator:
         check_alike(self, other)
-        total = (
-            series_sums.add([self, other], *enclosing([self, other])) if isinstance(other, Record) else None
-        )
+        total = sums.add([self, other], *enclosing([self, other])) if isinstance(other, Record) else None
         return total or super()._plus(other)
 
     def _times(self, factor: complex) -> Radiator:
@@ -198,15 +196,13 @@ class Record(Scatterer):
     @cached_property
     def _survey(self) -> tuple[FloatArray, FloatArray]:
         """Frequencies across the band, close enough to show every peak, and each order's amplitude there."""
-        length = fft.next_fast_len(
-            max(2 * self.supported, math.ceil(16 / (self.fmax * self.step))), real=True
-        )
-        freqs = fft.rfftfreq(length, self.step)
+        length = fourier.fast_length(max(2 * self.supported, math.ceil(16 / (self.fmax * self.step))))
+        freqs = np.fft.rfftfreq(length, self.step)
         rows = np.flatnonzero((freqs > 0) & (freqs <= self.fmax))
         orders, count = bases.orders(self.dimensions, self.order), bases.basis(self.dimensions).mode_count
         amplitudes = np.empty((len(rows), len(orders)))
         for i, n in enumerate(orders):
-            spectra = fft.rfft(
+            spectra = np.fft.rfft(
                 self.series[: self.supported, :, max(count(n - 1), 0) : count(n)], length, axis=0
             )
             amplitudes[:, i] = np.sqrt((abs(spectra[rows]) ** 2).sum(axis=(1, 2))) * self.step
@@ -259,14 +255,14 @@ class Record(Scatterer):
         self._warn_if_band_is_cut()
         time = first + np.arange(count) * self.step / finer
         series = self._far_series
-        length = fft.next_fast_len(len(series) + math.ceil(np.ptp(lead) / self.step) + 2, real=True)
-        freqs = fft.rfftfreq(length, self.step)[: (length + 1) // 2]
-        spectra = fft.rfft(series, length, axis=0)[: len(freqs)]
+        length = fourier.fast_length(len(series) + math.ceil(np.ptp(lead) / self.step) + 2)
+        freqs = np.fft.rfftfreq(length, self.step)[: (length + 1) // 2]
+        spectra = np.fft.rfft(series, length, axis=0)[: len(freqs)]
         spectra *= finer * np.exp(-2j * np.pi * freqs * early * self.step)[:, None, None]
         field = np.empty((count, len(theta), len(phi), 2))
         for rows in batches(len(theta), 4 * length * finer * len(phi)):
             far = self._synthesize(spectra, freqs, theta[rows], phi)
-            field[:, rows] = fft.irfft(far, length * finer, axis=0)[:count]
+            field[:, rows] = np.fft.irfft(far, length * finer, axis=0)[:count]
         field[time[:, None, None] > valid_until + 1e-9 * self.step] = 0.0
         return Transient(time, theta, phi, field, valid_until, self.medium)
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from ..model import checks
-from ..model.errors import TdnfError, warn
-from ..numerics import circles, fourier, harmonics, outgoing
-from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
+from ...model import checks
+from ...model.errors import TdnfError, warn
+from ...numerics import circles, fourier, harmonics
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
+from ...numerics.harmonics import outgoing
 from .spherical import CONVERGED, Multipoles, MultipoleSpectra, PowerByOrder, highest_orders
 
 
@@ -99,6 +99,8 @@ def _waves(
     phi: FloatArray,
 ) -> tuple[ComplexArray, ComplexArray, FloatArray]:
     """E and ZH (N, 3) at one frequency, and the error left. Each sum stops where noise would take over."""
+    from scipy import special  # slow to load, and far fields do without it
+
     order, x = len(amplitudes) - 1, k * rho[:, None]
     n = np.arange(-1, order + 1)
     # Scaled to tend to e^{-jkρ}/√ρ. Where they overflow, no record holds an amplitude small enough to use.

@@ -6,16 +6,16 @@ from typing import Self
 
 import numpy as np
 
-from ..model import sweeps
-from ..model.errors import TdnfError
-from ..model.medium import Medium
-from ..model.radiator import Radiator
-from ..model.units import NaturalUnits
-from ..model.waveform import Waveform
-from ..numerics import bases
-from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
+from ...model import sweeps
+from ...model.errors import TdnfError
+from ...model.medium import Medium
+from ...model.radiator import Radiator
+from ...model.units import NaturalUnits
+from ...model.waveform import Waveform
+from ...numerics import bases
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
+from ..excitation import WEAK
 from .circular import CircularWaves
-from .excitation import WEAK
 from .scattering import Scatterer
 from .series import Record
 from .spherical import SphericalWaves

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model import sweeps
-from ..model.answers import Transient
-from ..model.radiator import Radiator
-from ..numerics import harmonics
-from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
-from . import modes
+from ...model import sweeps
+from ...model.answers import Transient
+from ...model.radiator import Radiator
+from ...numerics import harmonics
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
+from .. import modes
 from .record import MultipoleRecord
-from .spherical_sweep import MultipoleSweep
+from .sweep import MultipoleSweep
 
 
 class Capped(Radiator):

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from ..model import checks, sweeps
-from ..model.answers import Transient
-from ..model.medium import Medium
-from ..model.radiator import Radiator
-from ..numerics import fourier, harmonics, sphere_grids
-from ..numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
-from .spherical_scan import Capped
+from ...model import checks, sweeps
+from ...model.answers import Transient
+from ...model.medium import Medium
+from ...model.radiator import Radiator
+from ...numerics import fourier, harmonics
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
+from .scanned import Capped
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -36,11 +36,7 @@ class _SoundWaves(Radiator):
     def _synthesize(
         self, coefficients: ComplexArray, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> ComplexArray:
-        field = np.empty((len(freqs), len(theta), len(phi), 1), np.complex128)
-        for part in batches(len(freqs), 64 * coefficients.shape[-1]):
-            field[part] = sphere_grids.series_on_grid(
-                sphere_grids.double_series(coefficients[part]), theta, phi
-            )
+        field = harmonics.synthesize(coefficients, theta, phi)
         fourier.advance(field, freqs, harmonics.unit_vectors(theta, phi) @ self.center / self.medium.speed)
         return field
 
@@ -52,7 +48,7 @@ class _SoundWaves(Radiator):
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
-        field = sphere_grids.synthesize_toward(self._coefficients(freqs), theta, phi)
+        field = harmonics.synthesize_toward(self._coefficients(freqs), theta, phi)
         lead = harmonics.frames(theta, phi)[0] @ self.center / self.medium.speed
         fourier.advance(field[:, None], freqs, lead[None])
         return field, np.repeat(self._valid(freqs)[:, None], len(theta), axis=1)

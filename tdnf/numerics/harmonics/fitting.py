@@ -6,8 +6,9 @@ learnt from the data. The field is thereby carried on into the gap, where zeros 
 
 import numpy as np
 
+from ..arrays import ComplexArray, FloatArray
 from . import spin
-from .arrays import ComplexArray, FloatArray
+from .wigner import Tables
 
 # The largest ratio of a mode's power to the noise that the normal equations can bear.
 _RANGE = 1e12
@@ -26,7 +27,7 @@ def fit(rings: ComplexArray, theta: FloatArray, strength: FloatArray) -> Complex
     """The coefficients, if a mode of each order has `strength` times the power of the noise in it."""
     order, spins = len(strength) - 1, spin.spins(rings.shape[2])
     coefficients = np.zeros((2 * order + 1, order + 1, *rings.shape[2:]), np.complex128)
-    tables, weight, scale = spin.Tables(order, np.cos(theta)), np.sqrt(areas(theta)), np.sqrt(strength)
+    tables, weight, scale = Tables(order, np.cos(theta)), np.sqrt(areas(theta)), np.sqrt(strength)
     for m in range(order + 1):
         for i, s in enumerate(spins if m else spins[:1]):
             matrix = tables(m, s)[m:] * scale[m:, None] * weight

@@ -15,9 +15,9 @@ import math
 
 import numpy as np
 
-from .arrays import ComplexArray, FloatArray, IntArray
-from .compiled import kernel
-from .harmonics import fill_basis
+from ..arrays import ComplexArray, FloatArray, IntArray
+from ..compiled import kernel
+from .points import BLOCK, at_points
 
 # Where h_n stops growing in the recurrence. No record holds an amplitude small enough to offset it.
 _CEILING = 1e120
@@ -66,12 +66,12 @@ def near_fields(
     e = np.zeros((count, len(points), 3), np.complex128)
     h = np.zeros_like(e)
     error = np.zeros((count, len(points)))
-    table, frame = np.zeros((3, order + 1, order + 1)), np.zeros((3, 3))
-    basis = np.zeros((3, coefficients.shape[2]))
     hankel, terms = np.zeros(order + 1, np.complex128), np.zeros(order)
     for p in range(len(points)):
         radius = math.sqrt(points[p, 0] ** 2 + points[p, 1] ** 2 + points[p, 2] ** 2)
-        fill_basis(points[p], table, basis, frame)
+        if p % BLOCK == 0:
+            bases, frames = at_points(order, points[p : p + BLOCK])
+        basis, frame = bases[p % BLOCK], frames[p % BLOCK]
         for f in range(count):
             x = wavenumbers[f] * radius
             fill_terms(x, amplitudes[f], hankel, terms)
