@@ -4,8 +4,13 @@ from argparse import ArgumentParser, Namespace
 
 import numpy as np
 
+<<<<<<< HEAD
 from ..formats import exports, files
 from ..model.errors import warn
+=======
+from ..formats import files, suffixes
+from ..model.errors import TdnfError, warn
+>>>>>>> work-formats
 from ..model.radiator import Radiator
 from . import reading
 from .values import check_distinct
@@ -13,7 +18,7 @@ from .values import check_distinct
 
 def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE")
-    command.add_argument("output", metavar="OUT", help=", ".join((".h5", *exports.SUFFIXES)))
+    command.add_argument("output", metavar="OUT", help=", ".join((".h5", *suffixes.EXPORTS)))
     for name in ("theta", "phi"):
         command.add_argument(
             f"--{name}", metavar="START:STOP:STEP", type=reading.series("angle"), help="in degrees; or a list"
@@ -38,7 +43,7 @@ def run(arguments: Namespace) -> None:
             or not np.allclose(held, np.sort(freqs), 1e-6, 0)
         ):
             request["freq"] = freqs
-        if held is None and freqs is None and output.suffix.lower() in exports.FAR_FIELDS:
+        if held is None and freqs is None and output.suffix.lower() in suffixes.FAR_FIELDS:
             warn("only the result's strongest frequency is written; choose with --freq")
     for note in content.notes:
         warn(f"{arguments.file}: {note}")
