@@ -4,13 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 import numpy as np
 
-<<<<<<< HEAD
-from ..formats import exports, files
-from ..model.errors import warn
-=======
 from ..formats import files, suffixes
-from ..model.errors import TdnfError, warn
->>>>>>> work-formats
+from ..model.errors import warn
 from ..model.radiator import Radiator
 from . import reading
 from .values import check_distinct

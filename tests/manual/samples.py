@@ -1,4 +1,4 @@
-"""The files that the manual's commands name: an array of 6 × 6 Huygens sources at 10 GHz, as a range would record it."""
+"""The files that the manual names: an array of 6 × 6 Huygens sources at 10 GHz, as a range would record it."""
 
 import contextlib
 
@@ -58,11 +58,21 @@ def write(folder):
         record("sphere.csv", "r,theta,phi", places, places[:, :1] * out, channels, -out)
         points = np.random.default_rng(0).uniform((-0.13, -0.13, 0.06), (0.13, 0.13, 0.08), (400, 3))
         faulty = WEIGHTS * (np.arange(len(WEIGHTS)) != DEAD)
-        record("scattered.csv", "x,y,z", points, points, flat, probe=[Dipole((0, 0, 0), (0, 1, 0))], weights=faulty)
+        record(
+            "scattered.csv",
+            "x,y,z",
+            points,
+            points,
+            flat,
+            probe=[Dipole((0, 0, 0), (0, 1, 0))],
+            weights=faulty,
+        )
         table = np.c_[ELEMENTS, WEIGHTS, 0 * WEIGHTS]
         np.savetxt("elements.csv", table, "%g", ",", header="x,y,z,excitation_re,excitation_im", comments="")
         tdnf.save(probes.radiator(array(WEIGHTS), FREQ, SI), "good.h5")
-        (folder / "thru.s2p").write_text("# GHz S MA R 50\n" + "".join(f"{f} 0 0 30 0 30 0 0 0\n" for f in (9, 11)))
+        (folder / "thru.s2p").write_text(
+            "# GHz S MA R 50\n" + "".join(f"{f} 0 0 30 0 30 0 0 0\n" for f in (9, 11))
+        )
 
 
 def directivity_dbi():
