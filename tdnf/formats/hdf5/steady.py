@@ -5,7 +5,7 @@ from typing import Any
 
 import h5py
 
-from ...expansions.steady import SteadyState, steady_type
+from ...expansions.multipoles.steady import SteadyState, steady_type
 from . import kinds, nodes
 from .records import check_modes
 
