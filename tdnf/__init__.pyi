@@ -10,7 +10,7 @@ from .analysis.metrics import metrics as metrics
 from .analysis.polarisation import polarisation as polarisation
 from .analysis.pulses import group_delay as group_delay
 from .analysis.pulses import pulse_metrics as pulse_metrics
-from .expansions.record import MultipoleRecord as MultipoleRecord
+from .expansions.multipoles.record import MultipoleRecord as MultipoleRecord
 from .formats.files import load as load
 from .formats.files import read_scan as read_scan
 from .formats.files import save as save
