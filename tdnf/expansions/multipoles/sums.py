@@ -80,9 +80,10 @@ def _spectra(record: "Record", count: int, start: float, step: float, length: in
     freqs = np.fft.rfftfreq(length, step)
     if math.isclose(record.step, step, rel_tol=1e-12):
         late = np.exp(-2j * np.pi * freqs * (record.start - start))
-        return np.asarray(np.fft.rfft(record.series[:count], length, axis=0) * late[:, None, None])
+        return np.fft.rfft(record.series[:count], length, axis=0) * late[:, None, None]
     spectra = fourier.spectrum(record.series[:count], record.start - start, record.step, freqs)
-    return spectra * (freqs * record.step < 0.5)[:, None, None] / step
+    spectra[freqs * record.step >= 0.5] = 0
+    return spectra / step
 
 
 def _same(ones: Sequence[Waveform], others: Sequence[Waveform]) -> bool:
