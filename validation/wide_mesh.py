@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft, special
 
 import tdnf
-from tdnf.expansions.plane_waves.radiator import PlaneWaves
+from tdnf.expansions.planar.sweeps.radiator import PlaneWaves
 from tdnf.model import waveguide
 from tdnf.numerics import sampling_windows
 

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from ..expansions.multipoles import steady
-from ..expansions.plane.geometry import (
+from ..expansions.planar.geometry import (
     FEWEST_SAMPLES,
     Plane,
     Traces,
     plane_axes,
     tangential_channels,
 )
-from ..expansions.plane.results import StreamedRadiator, kept_indices
-from ..expansions.plane.sums import StoredSums
+from ..expansions.planar.pulses.results import StreamedRadiator, kept_indices
+from ..expansions.planar.pulses.sums import StoredSums
 from ..model import checks
 from ..model.dispersion import Lattice, YeeDispersion
 from ..model.errors import TdnfError

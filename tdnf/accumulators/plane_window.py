@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..expansions.plane.geometry import Plane
+from ..expansions.planar.geometry import Plane
 from ..numerics import filters
 from ..numerics.arrays import ComplexArray, FloatArray
 from .yee import Sheet

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
-from ..expansions.plane.results import INTERPOLATIONS
+from ..expansions.planar.pulses.results import INTERPOLATIONS
 from ..formats import files
 from ..model import waveguide
 from ..model.errors import TdnfError

@@ -35,8 +35,8 @@ def rows(held: FloatArray, freqs: FloatArray, unit: str = "Hz") -> IntArray:
     return index
 
 
-def described(held: FloatArray, medium: Medium | None = None) -> str:
-    low, high = (medium.shown(freq, "Hz", 6) if medium else f"{freq:.6g}" for freq in held[[0, -1]])
+def described(held: FloatArray, medium: Medium) -> str:
+    low, high = (medium.shown(freq, "Hz", 6) for freq in held[[0, -1]])
     return f"at {low}" if len(held) == 1 else f"at {len(held)} frequencies from {low} to {high}"
 
 

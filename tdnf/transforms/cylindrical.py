@@ -16,8 +16,8 @@ from ..model.probe import Probe
 from ..model.scan import Scan
 from ..model.waveform import Waveform
 from ..numerics.arrays import ComplexArray, FloatArray, batches
-from .rounded import surface
-from .rounded.setting import CONJUGATE, Setting
+from .round_scans import surface
+from .round_scans.setting import CONJUGATE, Setting
 
 # The share of a period by which a single circle may hear a part of the antenna late: that of a range of 2D²/λ.
 _LATE = 1 / 16

@@ -15,7 +15,7 @@ from ..model.scan import cartesian
 from ..numerics.arrays import FloatArray
 from .options import call
 from .planar import wide_mesh
-from .rounded import sampling
+from .round_scans import sampling
 
 GEOMETRIES = ("planar", "wide-mesh", "cylindrical", "spherical")
 MAX_POSITIONS = 20_000_000

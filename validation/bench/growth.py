@@ -34,7 +34,9 @@ Case = tuple[tdnf.Scan, dict[str, Any]]
 
 def _array_scan(elements: Array, positions: Array, names: tuple[str, str], **options: Any) -> tdnf.Scan:
     """Of tapered, steered Huygens sources, at a wavelength of one and with noise at −60 dB."""
-    weights = np.cos(2 * elements / (np.ptp(elements, axis=0) + 1)).prod(axis=1) * np.exp(-1j * elements[:, 1])
+    weights = np.cos(2 * elements / (np.ptp(elements, axis=0) + 1)).prod(axis=1) * np.exp(
+        -1j * elements[:, 1]
+    )
     moments = weights[None, :, None] * ((0, 0, 1, 0, -1, 0) if "ez" in names else (0, 1, 0, -1, 0, 0))
     zeros: dict[str, Any] = dict.fromkeys(names, np.zeros(len(positions), complex))
     scan = tdnf.Scan(positions, freqs=1, medium=NATURAL, **(zeros | options))
@@ -72,7 +74,11 @@ def _currents(share: float, scattered: bool) -> Case:
     positions = currents.square(round((20 if scattered else 48) * side), 0.5, 3)
     positions += scattered * np.random.default_rng(0).uniform(-1, 1, positions.shape) * (0.25, 0.25, 1)
     count = round((6 if scattered else 20) * side)
-    return _over(count, positions), {"method": "currents", "aperture": (count / 2, count / 2), "iterations": 30}
+    return _over(count, positions), {
+        "method": "currents",
+        "aperture": (count / 2, count / 2),
+        "iterations": 30,
+    }
 
 
 def _pulsed_field(points: Array, side: float, count: int) -> tuple[Array, Array]:
@@ -96,7 +102,9 @@ def _pulsed_cylinder(share: float) -> Case:
     points = np.stack(np.broadcast_arrays(2 * side * np.cos(phi), 2 * side * np.sin(phi), z), axis=-1)
     times, (ex, ey, ez) = _pulsed_field(points, side, 128)
     ephi = ey * np.cos(phi[..., None]) - ex * np.sin(phi[..., None])
-    return tdnf.Scan.on_cylinder(2 * side, phi[:, 0], z, times, ez=ez, ephi=ephi, medium=NATURAL, copy=False), {}
+    return tdnf.Scan.on_cylinder(
+        2 * side, phi[:, 0], z, times, ez=ez, ephi=ephi, medium=NATURAL, copy=False
+    ), {}
 
 
 _NEEDS: dict[str, Callable[[float], float]] = {
@@ -148,9 +156,13 @@ def figures(plots: Path) -> Iterator[Figure]:
         print(f"{name}:")
         for found in (usual, large):
             parts = ", ".join(f"{step} {seconds:.2f}" for step, seconds in list(found.items())[:4])
-            print(f"  {found['N']:11,} samples: {found['s']:6.2f} s ({parts}), {found['MB']:.0f} MB with the scan")
+            print(
+                f"  {found['N']:11,} samples: {found['s']:6.2f} s ({parts}), {found['MB']:.0f} MB with the scan"
+            )
         needed = _NEEDS[law](large["N"]) / _NEEDS[law](usual["N"])
-        yield Figure(f"  growth in time, where {law} is {needed:.1f}", large["s"] / usual["s"], _CACHES * needed)
+        yield Figure(
+            f"  growth in time, where {law} is {needed:.1f}", large["s"] / usual["s"], _CACHES * needed
+        )
         # A matrix that is stored grows as its products do.
         room = needed if law == "N²" else large["N"] / usual["N"]
         yield Figure("  growth in memory", large["MB"] / usual["MB"], room)

@@ -3,11 +3,11 @@
 import h5py
 import numpy as np
 
-from ...expansions.plane.geometry import Plane, tangential_channels
-from ...expansions.plane.radiator import PlanarRadiator
-from ...expansions.plane_waves.pulses import CorrectedPulses
-from ...expansions.plane_waves.radiator import PlaneWaves
-from ...expansions.plane_waves.sight import Sight
+from ...expansions.planar.geometry import Plane, tangential_channels
+from ...expansions.planar.pulses.corrected import CorrectedPulses
+from ...expansions.planar.pulses.radiator import PlanarRadiator
+from ...expansions.planar.sight import Sight
+from ...expansions.planar.sweeps.radiator import PlaneWaves
 from ...model import checks
 from ...model.errors import TdnfError
 from ...model.scan import FACINGS

@@ -3,9 +3,9 @@
 import h5py
 import numpy as np
 
-from ...expansions.plane.geometry import FEWEST_SAMPLES, Plane, Traces, tangential_channels
-from ...expansions.plane.results import ScanRadiator, StreamedRadiator, kept_indices
-from ...expansions.plane.sums import StoredSums
+from ...expansions.planar.geometry import FEWEST_SAMPLES, Plane, Traces, tangential_channels
+from ...expansions.planar.pulses.results import ScanRadiator, StreamedRadiator, kept_indices
+from ...expansions.planar.pulses.sums import StoredSums
 from ...model import checks
 from ...model.errors import TdnfError
 from ...model.grids import FEWEST_LINES

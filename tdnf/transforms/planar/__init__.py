@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...expansions.plane import layout
-from ...expansions.plane.results import ScanRadiator, left_out
-from ...expansions.plane_waves import sight
-from ...expansions.plane_waves.correction import check_probe
-from ...expansions.plane_waves.pulses import CorrectedPulses
-from ...expansions.plane_waves.radiator import PlaneWaves
+from ...expansions.planar import layout, sight
+from ...expansions.planar.correction import check_probe
+from ...expansions.planar.pulses.corrected import CorrectedPulses
+from ...expansions.planar.pulses.results import ScanRadiator, left_out
+from ...expansions.planar.sweeps.radiator import PlaneWaves
 from ...model import checks, grids
 from ...model.aperture import Aperture
 from ...model.errors import TdnfError

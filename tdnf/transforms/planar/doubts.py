@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import ndimage
 
-from ...expansions.plane_waves.sight import Sight
+from ...expansions.planar.sight import Sight
 from ...model.errors import decibels
 from .focus import Beam
 from .samples import Samples

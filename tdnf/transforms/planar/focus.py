@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft, ndimage
 
-from ...expansions.plane.geometry import Plane
-from ...expansions.plane_waves.sight import Sight, fade, rectangle
+from ...expansions.planar.geometry import Plane
+from ...expansions.planar.sight import Sight, fade, rectangle
 from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
 

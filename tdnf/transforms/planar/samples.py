@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...expansions.plane.geometry import Plane
+from ...expansions.planar.geometry import Plane
 from ...model.errors import TdnfError, decibels
 from ...model.grids import GridFill
 from ...model.scan import Scan

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...expansions.plane import layout
-from ...expansions.plane.geometry import Plane, plane_axes
-from ...expansions.plane_waves.sight import fade
+from ...expansions.planar import layout
+from ...expansions.planar.geometry import Plane, plane_axes
+from ...expansions.planar.sight import fade
 from ...model import checks, grids
 from ...model.errors import TdnfError, decibels
 from ...model.progress import progress

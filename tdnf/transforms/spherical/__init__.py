@@ -16,9 +16,9 @@ from ...model.scan import Scan
 from ...model.waveform import Waveform
 from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
-from ..rounded import surface
-from ..rounded.pulses import Pulses
-from ..rounded.setting import Setting
+from ..round_scans import surface
+from ..round_scans.pulses import Pulses
+from ..round_scans.setting import Setting
 from .rings import Rings
 from .solve import Solution, Solver
 

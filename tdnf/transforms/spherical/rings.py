@@ -8,7 +8,7 @@ import numpy as np
 from ...expansions import modes
 from ...numerics.arrays import ComplexArray, FloatArray
 from ...numerics.harmonics import fitting, spin
-from ..rounded.surface import Surface
+from ..round_scans.surface import Surface
 
 Projection = Callable[[ComplexArray], ComplexArray]
 

@@ -13,7 +13,7 @@ from ...model.progress import progress
 from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
 from ...numerics.harmonics import spin
-from ..rounded.setting import CONJUGATE, Setting
+from ..round_scans.setting import CONJUGATE, Setting
 from . import probe
 from .rings import Projection, Rings
 

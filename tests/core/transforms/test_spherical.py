@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import tdnf
 from tdnf.transforms.dispatch import quietly, recognise
-from tdnf.transforms.rounded import sampling
+from tdnf.transforms.round_scans import sampling
 from validation import oracles, probes, rounded
 from validation.oracles import Dipole
 from validation.rounded import ENDFIRE, LOPSIDED, MIXED, NATURAL, PHI, THETA, circle, error_db

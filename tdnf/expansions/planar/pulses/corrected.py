@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
-from ...model.answers import Transient
-from ...model.errors import warn
-from ...model.probe import Probe
-from ...model.radiator import Radiator
-from ...numerics import harmonics
-from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
-from ..plane.radiator import PlanarRadiator
-from .correction import Correction
-from .sight import Sight
+from ....model.answers import Transient
+from ....model.errors import warn
+from ....model.probe import Probe
+from ....model.radiator import Radiator
+from ....numerics import harmonics
+from ....numerics.arrays import BoolArray, ComplexArray, FloatArray
+from ..correction import Correction
+from ..sight import Sight
+from .radiator import PlanarRadiator
 
 
 class CorrectedPulses(Radiator):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...numerics.arrays import FloatArray
-from ...numerics.planar_sums import phased_sum
-from .geometry import Plane, Traces
+from ....numerics.arrays import FloatArray
+from ....numerics.planar_sums import phased_sum
+from ..geometry import Plane, Traces
 
 
 def rim_indices(shape: tuple[int, int]) -> list[tuple[np.ndarray, np.ndarray]]:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from ...model.errors import decibels
-from ...numerics.arrays import BoolArray, FloatArray, batches
-from ...numerics.planar_sums import earliest
+from ....model.errors import decibels
+from ....numerics.arrays import BoolArray, FloatArray, batches
+from ....numerics.planar_sums import earliest
+from ..geometry import Traces
 from .bandwidth import Band
-from .geometry import Traces
 
 # A pulse has arrived, and has passed, at these shares of its own trace's peak.
 _ARRIVED, _PASSED = 1e-3, 2e-3

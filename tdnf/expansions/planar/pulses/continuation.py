@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...numerics.arrays import BoolArray, FloatArray, batches
-from .geometry import Traces
+from ....numerics.arrays import BoolArray, FloatArray, batches
+from ..geometry import Traces
 
 _ORDER, _LENGTH, _FITTED = 12, 40, 200_000
 

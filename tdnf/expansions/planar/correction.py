@@ -9,7 +9,7 @@ from ...model.errors import TdnfError
 from ...model.probe import Probe, probe_axes
 from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
-from ..plane.geometry import Plane
+from .geometry import Plane
 
 # A probe is blind where correcting for it would raise errors more than this (26 dB) above an ideal probe's.
 MOST_GAIN = 20.0

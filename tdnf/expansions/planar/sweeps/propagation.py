@@ -6,10 +6,10 @@ import finufft
 import numpy as np
 from scipy import special
 
-from ...model import checks
-from ...numerics import harmonics
-from ...numerics.arrays import ComplexArray, FloatArray, batches
-from ..plane.geometry import Plane
+from ....model import checks
+from ....numerics import harmonics
+from ....numerics.arrays import ComplexArray, FloatArray, batches
+from ..geometry import Plane
 
 # Up to about this many points, plain sums are quicker than a NUFFT.
 _FEW = 40

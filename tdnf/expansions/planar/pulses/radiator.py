@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ...model import checks
-from ...model.answers import Transient
-from ...model.errors import TdnfError, warn
-from ...model.radiator import Radiator
-from ...model.waveform import Waveform
-from ...numerics import fourier, harmonics
-from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
-from .. import excitation
-from ..unit_response import PerUnit
+from ....model import checks
+from ....model.answers import Transient
+from ....model.errors import TdnfError, warn
+from ....model.radiator import Radiator
+from ....model.waveform import Waveform
+from ....numerics import fourier, harmonics
+from ....numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from ... import excitation
+from ...unit_response import PerUnit
 from .errors import ErrorModel
 from .sums import Sums
 

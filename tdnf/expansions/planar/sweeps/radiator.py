@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...model import checks, sweeps
-from ...model.errors import TdnfError, warn
-from ...model.probe import Probe
-from ...model.progress import progress
-from ...model.radiator import Radiator
-from ...model.scan import Scan
-from ...numerics import harmonics
-from ...numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
-from ...numerics.planar_sums import polarise
-from ...numerics.threads import in_threads
+from ....model import checks, sweeps
+from ....model.errors import TdnfError, warn
+from ....model.probe import Probe
+from ....model.progress import progress
+from ....model.radiator import Radiator
+from ....model.scan import Scan
+from ....numerics import harmonics
+from ....numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
+from ....numerics.planar_sums import polarise
+from ....numerics.threads import in_threads
+from ..correction import Correction
+from ..sight import Sight, fade
 from . import propagation
-from .correction import Correction
-from .sight import Sight, fade
 
 # Directions are worked on so many at a time, which bounds the memory beside the answer.
 _AT_ONCE = 1 << 19

@@ -10,14 +10,14 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from ...model import checks
-from ...model.errors import TdnfError
-from ...model.progress import progress
-from ...numerics import fourier
-from ...numerics.arrays import Array, ComplexArray, FloatArray, batches
-from ...numerics.planar_sums import spread_traces
+from ....model import checks
+from ....model.errors import TdnfError
+from ....model.progress import progress
+from ....numerics import fourier
+from ....numerics.arrays import Array, ComplexArray, FloatArray, batches
+from ....numerics.planar_sums import spread_traces
+from ..geometry import Plane, Traces
 from .bandwidth import Band
-from .geometry import Plane, Traces
 
 # Cubic weights on a grid so much finer delay a trace to within 4e-5 at Nyquist's frequency.
 _PHASES = 16

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from ...model.errors import TdnfError
-from ...numerics import filters
-from ...numerics.arrays import FloatArray
-from ..excitation import WEAK
-from .geometry import Plane, Traces
+from ....model.errors import TdnfError
+from ....numerics import filters
+from ....numerics.arrays import FloatArray
+from ...excitation import WEAK
+from ..geometry import Plane, Traces
 
 # Shares of the spectrum's peak.
 _EMPTY, _FAINT = 1e-5, 1e-3

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...numerics.arrays import ComplexArray, FloatArray
+from ....numerics.arrays import ComplexArray, FloatArray
+from ..geometry import Plane, Traces
 from . import echo
 from .bandwidth import Band
-from .geometry import Plane, Traces
 from .timing import Timing
 
 # Errors from noise count at so many times their RMS.

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.errors import TdnfError, Unanswerable, decibels
-from ...model.scan import Scan
-from ...model.waveform import Waveform
-from ...numerics.arrays import BoolArray, FloatArray
+from ....model.errors import TdnfError, Unanswerable, decibels
+from ....model.scan import Scan
+from ....model.waveform import Waveform
+from ....numerics.arrays import BoolArray, FloatArray
+from ..geometry import Plane, Traces, tangential_channels
+from ..layout import arrange
 from . import bandwidth, echo, timing
 from .continuation import continued
 from .errors import ErrorModel
-from .geometry import Plane, Traces, tangential_channels
-from .layout import arrange
 from .probe import ProbeInverse
 from .radiator import UNFINISHED, PlanarRadiator
 from .sums import DirectSums, FftSums, StoredSums

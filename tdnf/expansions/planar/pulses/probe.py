@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from ...model.errors import TdnfError
-from ...model.progress import progress
-from ...model.waveform import Waveform
-from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
-from ..excitation import WEAK
+from ....model.errors import TdnfError
+from ....model.progress import progress
+from ....model.waveform import Waveform
+from ....numerics.arrays import BoolArray, ComplexArray, FloatArray
+from ...excitation import WEAK
+from ..geometry import Traces
 from .bandwidth import Band
-from .geometry import Traces
 
 # The response is not divided out where it is below this share of its peak, however clean the data are.
 _LEAST = 1e-5

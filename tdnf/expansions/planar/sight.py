@@ -8,7 +8,7 @@ import numpy as np
 from ...model.aperture import Aperture
 from ...model.errors import TdnfError
 from ...numerics.arrays import BoolArray, FloatArray
-from ..plane.geometry import Plane
+from .geometry import Plane
 
 
 @dataclass(frozen=True, eq=False)

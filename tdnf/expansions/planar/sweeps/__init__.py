@@ -1,0 +1,1 @@
+"""A plane scanned against frequency, as plane waves."""

@@ -1,1 +1,0 @@
-"""Plane waves: what a planar scan against frequency yields."""
