@@ -21,16 +21,16 @@ def even_lines(
     coordinates: FloatArray, name: str, rounding: float = ROUNDING
 ) -> tuple[IntArray, float, float]:
     """Each coordinate's index among evenly spaced lines, and the first line's place and the spacing."""
-    gaps = np.diff(np.unique(coordinates))
+    distinct = np.unique(coordinates)
+    gaps = np.diff(distinct)
     gaps = gaps[gaps > 0.1 * gaps.max(initial=0)]
     if len(gaps) + 1 < FEWEST_LINES:
         raise TdnfError(f"the scan has {len(gaps) + 1} lines in {name}, and needs {FEWEST_LINES} or more")
-    order = np.argsort(coordinates)
-    index = np.empty(len(order), np.int64)
-    index[order] = np.cumsum(
-        np.rint(np.diff(coordinates[order], prepend=coordinates.min()) / np.median(gaps))
-    )
-    step, low = np.polyfit(index, coordinates, 1) if index.any() else (1.0, np.inf)
+    numbers = np.cumsum(np.rint(np.diff(distinct, prepend=distinct[0]) / np.median(gaps)))
+    index = numbers.astype(np.int64)[np.searchsorted(distinct, coordinates)]
+    centred = index - index.mean()
+    step = (centred * (coordinates - coordinates.mean())).sum() / (centred**2).sum()
+    low = coordinates.mean() - step * index.mean()
     off = abs(coordinates - low - step * index)
     if not off.max() <= rounding * step:
         raise TdnfError(

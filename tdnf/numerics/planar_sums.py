@@ -2,42 +2,66 @@
 
 import math
 import threading
+from functools import lru_cache
 from typing import Any
 
-import finufft
 import numpy as np
 
 from .arrays import Array, ComplexArray, FloatArray
 from .compiled import kernel
 
-# Up to about this many directions, plain sums are quicker than the FFT that a NUFFT begins with.
-_FEW = 100
+# Up to about this many directions, plain sums are quicker than the FFT that a NUFFT begins with; in
+# single precision, up to three times as many.
+_FEW = 60
+_PLANS_KEPT = 4
+
+_THREAD = threading.local()
 
 
-_LAST = threading.local()
+def _plan(shape: tuple[int, ...], count: int, tol: float, oversampling: float) -> Any:
+    import finufft
+
+    # Callers work on several plans at once, and one thread each is then quickest.
+    return finufft.Plan(2, shape, count, eps=tol, isign=1, modeord=0, nthreads=1, upsampfac=oversampling)
 
 
-def _plan(shape: tuple[int, ...], count: int) -> Any:
-    """Each thread keeps its last plan. One thread a plan is quickest, since callers work on several at once."""
-    if getattr(_LAST, "key", None) != (shape, count):
-        _LAST.plan, _LAST.key = finufft.Plan(2, shape, count, eps=1e-8, isign=1, nthreads=1), (shape, count)
-    return _LAST.plan
-
-
-def phased_sum(values: ComplexArray, *angles: FloatArray) -> ComplexArray:
+def phased_sum(values: Array, *angles: FloatArray) -> ComplexArray:
     """Σ values[b, i, j] e^{j (i α + j β)}, (B, D), for D pairs of angles; or the like along one axis.
 
-    Indices count from the middle one, n // 2.
+    Indices count from the middle one, n // 2. The sums hold to 1e-8, or to 1e-6 of values in single precision.
     """
-    if len(angles[0]) > _FEW:
-        plan = _plan(values.shape[1:], len(values))
-        plan.setpts(*(np.remainder(angle + np.pi, 2 * np.pi) - np.pi for angle in angles))
-        return plan.execute(np.ascontiguousarray(values, np.complex128)).reshape(len(values), -1)
-    phases = [
-        np.exp(1j * np.outer(np.arange(n) - n // 2, a)) for n, a in zip(values.shape[1:], angles, strict=True)
-    ]
-    partial = values @ phases[-1]
-    return np.einsum("bid,id->bd", partial, phases[0]) if len(angles) == 2 else partial
+    shape, count = values.shape[1:], len(angles[0])
+    if count <= _FEW * (3 if values.dtype == np.complex64 else 1):
+        phases = [_phases(n, np.ascontiguousarray(a)) for n, a in zip(shape, angles, strict=True)]
+        partial = values.reshape(-1, shape[-1]) @ phases[-1].astype(
+            np.result_type(values, np.complex64), copy=False
+        )
+        if len(angles) == 1:
+            return partial.astype(np.complex128, copy=False)
+        return (partial.reshape(len(values), shape[0], count) * phases[0]).sum(axis=1)
+    if not hasattr(_THREAD, "plan"):  # a plan holds its points, so threads cannot share one
+        _THREAD.plan = lru_cache(_PLANS_KEPT)(_plan)
+    # Toward few directions the FFT is most of the work, so a small one with a wide kernel is quicker.
+    plan = _THREAD.plan(
+        shape,
+        len(values),
+        1e-6 if values.dtype == np.complex64 else 1e-8,
+        1.25 if count < math.prod(shape) else 2.0,
+    )
+    # FINUFFT 2.2 takes no angle beyond ±3π.
+    plan.setpts(*(angle - 2 * np.pi * np.rint(angle / (2 * np.pi)) for angle in angles))
+    return plan.execute(np.ascontiguousarray(values, np.complex128)).reshape(len(values), count)
+
+
+@kernel()
+def _phases(count: int, angles: FloatArray) -> ComplexArray:
+    """e^{j (i − count // 2) angle}, (count, D)."""
+    phases, step = np.empty((count, len(angles)), np.complex128), np.exp(1j * angles)
+    phases[0] = np.exp(-1j * (count // 2) * angles)
+    for i in range(1, count):
+        for d in range(len(angles)):
+            phases[i, d] = phases[i - 1, d] * step[d]
+    return phases
 
 
 @kernel(fastmath=True)
@@ -81,6 +105,22 @@ def earliest(times: FloatArray, u: FloatArray, v: FloatArray, slowness: FloatArr
             least = min(least, times[i] - along_u * u[i] - along_v * v[i])
         result[d] = least
     return result
+
+
+@kernel(fastmath=True)
+def radiate(theta: FloatArray, phi: FloatArray, currents: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """r̂ (D, 3), and the θ and φ components (D, 2, K) of −r̂ × each of the `currents` (K, 3)."""
+    unit, matrix = np.empty((len(theta), 3)), np.empty((len(theta), 2, len(currents)))
+    st = ct = 0.0
+    for d in range(len(theta)):
+        if d == 0 or theta[d] != theta[d - 1]:
+            st, ct = math.sin(theta[d]), math.cos(theta[d])
+        sp, cp = math.sin(phi[d]), math.cos(phi[d])
+        unit[d, 0], unit[d, 1], unit[d, 2] = st * cp, st * sp, ct
+        for k in range(len(currents)):
+            x, y, z = currents[k, 0], currents[k, 1], currents[k, 2]
+            matrix[d, 0, k], matrix[d, 1, k] = y * cp - x * sp, z * st - ct * (x * cp + y * sp)
+    return unit, matrix
 
 
 @kernel(fastmath=True)

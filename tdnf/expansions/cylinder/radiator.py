@@ -129,7 +129,13 @@ class CylindricalWaves(Radiator):
 
     def _seen(self, freq: float) -> ComplexArray:
         """The probe's pattern in each channel's position, at φ = 0. The second is the first turned by 90°."""
-        waves = self._probe_at(freq)
+        return self._seen_ideally if self.probe.ideal else self._turned(self._probe_at(freq))
+
+    @cached_property
+    def _seen_ideally(self) -> ComplexArray:
+        return self._turned(probe_waves.ideal(len(self.signs)))
+
+    def _turned(self, waves: probe_waves.ProbeWaves) -> ComplexArray:
         scale = 1 if self.scan.acoustic else self.signs
         return np.concatenate([waves.seen(axes) for axes in self.probe_frames], axis=-1) * scale
 

@@ -56,7 +56,7 @@ def check_probe(plane: Plane, probe: Probe, freqs: FloatArray) -> list[str]:
         return []
     notes = probe.check(freqs, plane.medium, plane.channels == ("p",))
     boresight = Correction(plane, probe, *harmonics.angles_of(plane.normal[None]))
-    field = np.ones((1, 1 if plane.channels == ("p",) else 2), np.complex128)
+    field = np.ones((1, plane.components), np.complex128)
     if not boresight(float(freqs[len(freqs) // 2]), field)[1].item():
         raise TdnfError(
             "the probe receives the same wave in both channels, as a circularly polarised one does, so they "

@@ -9,7 +9,7 @@ from ...model.dispersion import Lattice
 from ...model.medium import Medium
 from ...numerics import filters, fourier
 from ...numerics.arrays import Array, ComplexArray, FloatArray, batches
-from ...numerics.planar_sums import phased_sum
+from ...numerics.planar_sums import phased_sum, radiate
 
 FEWEST_SAMPLES = 8
 
@@ -35,6 +35,11 @@ class Plane:
         return plane_axes(self.facing)
 
     @property
+    def components(self) -> int:
+        """Of the far field."""
+        return 1 if self.channels == ("p",) else 2
+
+    @property
     def radius(self) -> float:
         return float(np.linalg.norm(np.array(self.shape) // 2 * self.spacing))
 
@@ -56,33 +61,42 @@ class Plane:
         distance = float(np.linalg.norm(self.center - self.lattice.anchor))
         return slowness * self.radius + (slowness - 1 / self.medium.speed) * distance
 
-    def phases(self, freq: float, unit: FloatArray) -> tuple[FloatArray, ComplexArray]:
+    def phases(self, freq: float, unit: FloatArray) -> tuple[FloatArray, ComplexArray | float]:
         """The phase from node to node (2, D) toward the directions (D, 3), and a factor (D,) for the sum.
 
         On a Yee grid the plane's J and M lie half a cell apart, which makes 2 cos(k_n Δ/2) of the usual 2.
         """
-        plain = 2 * np.pi * freq / self.medium.speed * unit
+        wavenumber = 2 * np.pi * freq / self.medium.speed
         if not self.lattice:
-            return (plain[:, self.axes] * self.spacing).T, np.ones(len(unit), np.complex128)
+            return unit.T[self.axes] * (wavenumber * self.spacing)[:, None], 1.0
         grid = self.lattice.dispersion
         actual = grid.wave_vector(unit, freq)
         factor = np.cos((actual * grid.spacing) @ self.normal / 2)
-        factor = factor * np.exp(1j * (actual - plain) @ (self.center - self.lattice.anchor))
+        factor = factor * np.exp(1j * (actual - wavenumber * unit) @ (self.center - self.lattice.anchor))
         return (actual[:, self.axes] * self.spacing).T, factor
 
     def sum_toward(self, values: Array, freq: float, unit: FloatArray) -> ComplexArray:
         """The phased sums (D, channels) of one frequency's values (channels, U, V)."""
         angles, factor = self.phases(freq, unit)
-        return (phased_sum(values, *angles) * factor).T
+        sums = phased_sum(values, *angles)
+        return (sums * factor if self.lattice else sums).T
 
-    def polarisation(self, theta: FloatArray, phi: FloatArray) -> FloatArray:
-        """From the channels' sums to the far field, (D, C, channels): −r̂ × (n × ·), or r̂ · n for sound."""
-        st, ct, sp, cp = np.sin(theta), np.cos(theta), np.sin(phi), np.cos(phi)
-        if self.channels == ("p",):
-            return (np.stack([st * cp, st * sp, ct], axis=1) @ self.normal)[:, None, None]
-        polar, azimuthal = np.stack([ct * cp, ct * sp, -st], axis=1), np.stack([-sp, cp, 0 * sp], axis=1)
-        currents = np.cross(self.normal, np.eye(3)[["xyz".index(name[1]) for name in self.channels]])
-        return np.stack([azimuthal @ currents.T, -polar @ currents.T], axis=1)
+    def toward(self, u: FloatArray, v: FloatArray, ahead: FloatArray) -> FloatArray:
+        """The vectors (..., 3) that have these components along u, v and the normal."""
+        vectors = np.empty((*np.broadcast_shapes(u.shape, ahead.shape), 3))
+        for axis, part in zip(
+            [*self.axes, 3 - sum(self.axes)], (u, v, ahead * self.normal.sum()), strict=True
+        ):
+            vectors[..., axis] = part
+        return vectors
+
+    def directions(self, theta: FloatArray, phi: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """r̂ (D, 3), and the matrices (D, C, channels) from the sums to the far field: −r̂ × (n × ·), or r̂ · n."""
+        along = np.eye(3)[["xyz".index(name[1]) for name in self.channels if name != "p"]]
+        unit, matrix = radiate(
+            np.ascontiguousarray(theta), np.ascontiguousarray(phi), np.cross(self.normal, along)
+        )
+        return unit, matrix if len(along) else (unit @ self.normal)[:, None, None]
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,5 +91,7 @@ def _plane_waves(samples: Samples, probe: Probe, aperture: Aperture | None, tape
     else:
         depth = max(float(plane.center @ plane.normal), beam.waist, 0.0)
         view = sight.Sight(plane, sides, beam.outline_at(depth), depth)
-    notes += doubts.about(samples, beam, view, taper, bool(aperture or samples.antenna))
-    return PlaneWaves(samples.freqs, samples.values, view, probe, taper, list(dict.fromkeys(notes)))
+    antenna = PlaneWaves(samples.freqs, samples.values, view, probe, taper, ())
+    notes += doubts.about(samples, beam, antenna, bool(aperture or samples.antenna))
+    antenna.notes = tuple(dict.fromkeys(notes))
+    return antenna

@@ -4,14 +4,16 @@ import math
 from functools import partial
 
 import numpy as np
-from scipy import ndimage
 
 from ...expansions.planar.sight import Sight
+from ...expansions.planar.sweeps.radiator import PlaneWaves
+from ...expansions.planar.sweeps.truncation import AT_WORST, TOLERATED
 from ...model.errors import decibels
 from .focus import Beam
 from .samples import Samples
 
-_EDGE = 10 ** (-30 / 20)
+# Ripple is warned of up to so many degrees from the normal. Beyond, few planes are free of it.
+_WIDEST_RIPPLE = 70
 # A collimated beam close to its aperture has almost no spreading, so only a clear convergence counts.
 _CONVERGING = -0.02
 
@@ -22,10 +24,11 @@ CONVERGING = (
 )
 
 
-def about(samples: Samples, beam: Beam, sight: Sight, taper: float, antenna_given: bool) -> list[str]:
+def about(samples: Samples, beam: Beam, antenna: PlaneWaves, antenna_given: bool) -> list[str]:
+    sight = antenna.sight
     notes = [
         *_sampling(samples, sight, antenna_given),
-        *(_edge(samples) or _ripple(samples, beam, sight, taper)),
+        *(_edge(antenna) or _ripple(antenna, samples.typical[1])),
     ]
     if beam.spreading < _CONVERGING:
         notes.append(CONVERGING)
@@ -65,27 +68,28 @@ def _sampling(samples: Samples, sight: Sight, antenna_given: bool) -> list[str]:
     return []
 
 
-def _edge(samples: Samples) -> list[str]:
-    area = samples.area if samples.area.all() else ndimage.binary_fill_holes(samples.area)
-    levels = samples.largest(*np.nonzero(area & ~ndimage.binary_erosion(area)))
-    levels = np.minimum(levels / np.where(samples.peaks > 0, samples.peaks, np.inf), 1)
-    if levels.max() <= _EDGE:
+def _edge(antenna: PlaneWaves) -> list[str]:
+    levels = np.array([antenna._truncation.edge_level(grids) for grids in zip(*antenna.values, strict=True)])
+    if levels.max() <= TOLERATED:
         return []
     where = (
-        f" at {samples.plane.medium.shown(samples.freqs[levels.argmax()], 'Hz')}" if len(levels) > 1 else ""
+        f" at {antenna.medium.shown(antenna.frequencies[levels.argmax()], 'Hz')}" if len(levels) > 1 else ""
     )
     return [
         f"the field at the scan's edge is only {decibels(1 / levels.max())} down{where}, less than 30 dB, so "
-        "truncation leaves ripple in the pattern; scan a larger plane, or a closer one"
+        f"truncation may leave ripple up to {decibels(min(levels.max(), AT_WORST))} of the peak in valid directions; "
+        "scan a larger plane, or a closer one"
     ]
 
 
-def _ripple(samples: Samples, beam: Beam, sight: Sight, taper: float) -> list[str]:
+def _ripple(antenna: PlaneWaves, freq: float) -> list[str]:
     """A broad beam's long edge adds up, however faint each of its points is."""
-    angles, errors = beam.ripple(samples.area, sight, taper)
-    if errors.max(initial=0) <= _EDGE:
+    unit = antenna._truncation.unit
+    tilts = np.degrees(np.arccos(np.minimum(unit @ antenna.sight.plane.normal, 1)))
+    spoilt = (antenna._excess(freq) > 1) & antenna.sight.directions(unit) & (tilts < _WIDEST_RIPPLE)
+    if not spoilt.any():
         return []
     return [
-        f"the beam is broad for this plane: from {math.degrees(angles[errors > _EDGE].min()):.0f}° off the normal, "
-        f"truncation leaves ripple above −30 dB of the peak, up to {decibels(errors.max())}; use --taper"
+        f"the beam is broad for this plane: from {tilts[spoilt].min():.0f}° off the normal, truncation leaves ripple "
+        f"above {decibels(TOLERATED)} of the peak in some directions, which are not valid; use --taper"
     ]

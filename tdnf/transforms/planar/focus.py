@@ -1,22 +1,16 @@
 """What a plane's field says of the antenna behind it."""
 
-import math
-from dataclasses import replace
-
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 
 from ...expansions.planar.geometry import Plane
-from ...expansions.planar.sight import Sight, fade, rectangle
-from ...numerics import harmonics
-from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
+from ...expansions.planar.sight import rectangle
+from ...numerics.arrays import ComplexArray, FloatArray
 
 # Waves nearer the horizon than this sine are mostly the edges' work, and would outweigh the beam.
 _STEEPEST = 0.9
 # The antenna ends where its image has fallen to this share of its highest power.
 _FAINT = 0.01
-# Truncation is judged by fading out this share at each edge, and no farther from the normal than this.
-_BORDER, _WIDEST_RIPPLE = 0.08, math.radians(70)
 
 
 class Beam:
@@ -29,13 +23,13 @@ class Beam:
     def __init__(self, plane: Plane, freq: float, values: ComplexArray) -> None:
         self._plane, self._wavenumber = plane, 2 * np.pi * freq / plane.medium.speed
         self._shape = [fft.next_fast_len(n + n // 4 + 8) for n in plane.shape]
-        self._values = values = values / abs(values).max()
+        values = values / abs(values).max()
         self._spectrum = fft.fft2(values, self._shape)
         lines = [
             -2 * np.pi * fft.fftfreq(n, d) / self._wavenumber
             for n, d in zip(self._shape, plane.spacing, strict=True)
         ]
-        self._sines = sines = np.array(np.meshgrid(*lines, indexing="ij"))
+        sines = np.array(np.meshgrid(*lines, indexing="ij"))
         self._cosine = np.sqrt(np.maximum(1 - (sines**2).sum(axis=0), 0))
         kept = self._cosine**2 > 1 - _STEEPEST**2
         spectrum = self._spectrum[:, kept]
@@ -64,28 +58,3 @@ class Beam:
         lit = [np.flatnonzero(line >= _FAINT * line.max()) for line in (image.sum(axis=1), image.sum(axis=0))]
         ends = np.array([line[[0, -1]] for line in lit]).T - np.array(plane.shape) // 2
         return rectangle(*(plane.center[plane.axes] + ends * plane.spacing))
-
-    def ripple(self, area: BoolArray, sight: Sight, taper: float) -> tuple[FloatArray, FloatArray]:
-        """Angles from the normal, and the truncation error there as a share of the pattern's peak.
-
-        It is taken to be the change that fading out a further border makes, where that border casts no shadow.
-        """
-        plane, shares = self._plane, (taper, taper + max(_BORDER, 2 / min(self._plane.shape)))
-        if area.all():
-            windows = [fade(plane.shape, share) for share in shares]
-        else:
-            inward = ndimage.distance_transform_edt(np.pad(area, 1))[1:-1, 1:-1] / min(plane.shape)
-            windows = [
-                fade(plane.shape, taper) * np.sin(np.pi / 2 * np.minimum(inward / x, 1)) ** 2
-                for x in (1e-9, shares[1])
-            ]
-        kept = self._cosine > math.cos(_WIDEST_RIPPLE)
-        unit = np.c_[self._sines[:, kept].T, self._cosine[kept]] @ [*np.eye(3)[plane.axes], plane.normal]
-        matrix = plane.polarisation(*harmonics.angles_of(unit))
-        whole, faded = (
-            np.einsum("dck,kd->dc", matrix, fft.fft2(self._values * w, self._shape)[:, kept]) for w in windows
-        )
-        border = (shares[1] - taper) * min(plane.shape * plane.spacing)
-        lit = replace(sight, sides=sight.sides + np.array([0, 0, border])).directions(unit)
-        errors = np.linalg.norm(whole - faded, axis=1)[lit] / (np.linalg.norm(whole, axis=1).max() or 1)
-        return np.arccos(self._cosine[kept][lit]), errors

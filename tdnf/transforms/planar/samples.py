@@ -6,13 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from ...expansions.planar.geometry import Plane
+from ...expansions.planar.sweeps.truncation import strongest
 from ...model.errors import TdnfError, decibels
 from ...model.grids import GridFill
 from ...model.scan import Scan
 from ...numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
-
-# A large plane's peak is looked for among about so many of its nodes.
-_SURVEYED = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,25 +23,13 @@ class Samples:
     #: The antenna's outline and its depth behind the plane, if the sampling tells them.
     antenna: tuple[FloatArray, float] | None = None
 
-    def largest(self, *index: Array | slice) -> FloatArray:
-        """The strongest field (F,) among those nodes."""
-        squares = (
-            np.sum([abs(grid[index].astype(np.complex128)) ** 2 for grid in grids], axis=0).max()
-            for grids in zip(*self.values, strict=True)
-        )
-        return np.sqrt(np.fromiter(squares, float))
-
-    @cached_property
-    def peaks(self) -> FloatArray:
-        thinned = slice(None, None, 1 + int(np.sqrt(self.values[0][0].size / _SURVEYED)))
-        return self.largest(thinned, thinned)
-
     @cached_property
     def typical(self) -> tuple[Plane, float, ComplexArray]:
         """The plane, and the highest strong frequency that is well sampled, with its values (channels, U, V)."""
-        if not self.peaks.any():
+        peaks = np.array([strongest(grids) for grids in zip(*self.values, strict=True)])
+        if not peaks.any():
             raise TdnfError("the scan's values are zero everywhere")
-        strong = self.peaks > 0.1 * self.peaks.max()
+        strong = peaks > 0.1 * peaks.max()
         sampled = strong & (2 * self.freqs * self.plane.spacing.max() <= self.plane.medium.speed)
         row = np.flatnonzero(sampled)[-1] if sampled.any() else strong.argmax()
         return (

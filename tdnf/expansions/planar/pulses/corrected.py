@@ -9,24 +9,22 @@ from scipy import fft
 from ....model.answers import Transient
 from ....model.errors import warn
 from ....model.probe import Probe
-from ....model.radiator import Radiator
 from ....numerics import harmonics
 from ....numerics.arrays import BoolArray, ComplexArray, FloatArray
 from ..correction import Correction
+from ..half_space import HalfSpace
 from ..sight import Sight
 from .radiator import PlanarRadiator
 
 
-class CorrectedPulses(Radiator):
+class CorrectedPulses(HalfSpace):
     """`uncorrected`, with the probe's pattern divided out after gating, and valid only within `sight`."""
-
-    coverage = PlanarRadiator.coverage
 
     def __init__(
         self, uncorrected: PlanarRadiator, probe: Probe, sight: Sight | None, notes: Sequence[str]
     ) -> None:
+        super().__init__(uncorrected._plane)
         self.uncorrected, self.probe, self.sight, self.notes = uncorrected, probe, sight, tuple(notes)
-        self.medium, self.normal = uncorrected.medium, uncorrected.normal
 
     @property
     def description(self) -> str:
@@ -35,10 +33,6 @@ class CorrectedPulses(Radiator):
     @property
     def band(self) -> tuple[float, float]:
         return self.uncorrected.band
-
-    @property
-    def minimum_sphere(self) -> tuple[FloatArray, float]:
-        return self.uncorrected.minimum_sphere
 
     @property
     def _strongest(self) -> float:
@@ -64,7 +58,7 @@ class CorrectedPulses(Radiator):
         """Correct spectra (F, D, C) in place, and tell where that holds."""
         holds = np.ones(field.shape[:2], bool)
         if not self.probe.ideal:
-            correction = Correction(self.uncorrected._plane, self.probe, theta, phi)
+            correction = Correction(self._plane, self.probe, theta, phi)
             for i, freq in enumerate(freqs):
                 field[i], holds[i] = correction(freq, field[i])
         return holds & (self.sight.directions(harmonics.frames(theta, phi)[0]) if self.sight else True)

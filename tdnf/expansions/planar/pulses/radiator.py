@@ -11,10 +11,11 @@ from ....model.answers import Transient
 from ....model.errors import TdnfError, warn
 from ....model.radiator import Radiator
 from ....model.waveform import Waveform
-from ....numerics import fourier, harmonics
+from ....numerics import fourier
 from ....numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from ... import excitation
 from ...unit_response import PerUnit
+from ..half_space import HalfSpace
 from .errors import ErrorModel
 from .sums import Sums
 
@@ -26,10 +27,8 @@ _OF_PEAK, _OF_ITSELF = 0.007, 0.3
 UNFINISHED = 1e-3
 
 
-class PlanarRadiator(Radiator):
-    """What planes and planar scans yield. It knows the half space in front of the plane."""
-
-    coverage = "the half space in front of the plane"
+class PlanarRadiator(HalfSpace):
+    """What pulses on a plane yield, from a simulation or a scan."""
 
     def __init__(
         self,
@@ -39,9 +38,11 @@ class PlanarRadiator(Radiator):
         excitations: Sequence[Waveform],
         notes: Sequence[str],
     ) -> None:
+        super().__init__(errors.plane)
         self._sums, self._errors, self.gate = sums, errors, gate
-        self._plane, self._band, self._timing = errors.plane, errors.band, errors.timing
-        self.medium, self.normal = errors.plane.medium, errors.plane.normal
+        self._band, self._timing = errors.band, errors.timing
+        #: What `_remark` found, for the `_toward` that follows it.
+        self._remarked: _Directions | None = None
         self.excitations, self.notes = tuple(excitations), tuple(notes)
 
     @property
@@ -58,11 +59,6 @@ class PlanarRadiator(Radiator):
     def band(self) -> tuple[float, float]:
         return 0.0, self._band.edge
 
-    @property
-    def minimum_sphere(self) -> tuple[FloatArray, float]:
-        """That of the plane's equivalent currents."""
-        return self._plane.center, self._plane.radius
-
     def per_unit_excitation(self, source: int | None = None) -> Radiator:
         """The response to a sinusoidal source of amplitude one, as for a `MultipoleRecord`."""
         return PerUnit(self, excitation.reference(self.excitations, source))
@@ -74,10 +70,13 @@ class PlanarRadiator(Radiator):
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
-        return self._judged(freqs, _Directions(self, theta, phi))
+        known, self._remarked = self._remarked, None
+        return self._judged(
+            freqs, known if known and known.are(theta, phi) else _Directions(self, theta, phi)
+        )
 
     def _remark(self, theta: FloatArray, phi: FloatArray) -> None:
-        directions = _Directions(self, theta, phi)
+        self._remarked = directions = _Directions(self, theta, phi)
         if self.gate and (whole := (directions.forward & ~directions.gated).sum()):
             warn(
                 f"in {whole} of {len(directions.unit)} directions the pulse overlaps the edge's echo or the "
@@ -90,7 +89,7 @@ class PlanarRadiator(Radiator):
         """The far field (F, D, C), and where it is valid."""
         (field, error), errors, gated = self._evaluate(freqs, directions), self._errors, directions.gated
         peaks, whole = self._sums.peaks(freqs)[:, None], np.flatnonzero(directions.forward & ~gated)
-        for part in self._batches(whole, len(freqs)):
+        for part in self._batches(self._sums, whole, len(freqs)):
             error[:, part] = errors.of_echo(freqs, directions.unit[part], directions.matrix[part])
         error[:, whole] += peaks * errors.share_lost(freqs, self._timing.residual)[:, None]
         tails = peaks * errors.share_gated_out(freqs, directions.until[gated] - directions.over[gated])
@@ -102,13 +101,13 @@ class PlanarRadiator(Radiator):
 
     def _evaluate(self, freqs: FloatArray, directions: "_Directions") -> tuple[ComplexArray, FloatArray]:
         """The far field (F, D, C), and in gated directions the error (F, D) that the gate itself may cause."""
-        sums = self._sums
+        sums = self._sums.for_spectra(int(directions.forward.sum()))
         field = np.zeros((len(freqs), *directions.matrix.shape[:2]), np.complex128)
         error = np.zeros(field.shape[:2])
-        for part in self._batches(np.flatnonzero(directions.forward & ~directions.gated), len(freqs)):
+        for part in self._batches(sums, np.flatnonzero(directions.forward & ~directions.gated), len(freqs)):
             field[:, part] = directions.polarise(sums.spectra(freqs, directions.unit[part]), part)
         time = sums.start + sums.step * np.arange(sums.count)
-        for part in self._batches(np.flatnonzero(directions.gated), len(freqs)):
+        for part in self._batches(sums, np.flatnonzero(directions.gated), len(freqs)):
             until = np.minimum(directions.until[part], time[-1])
             kept = slice(0, int(np.searchsorted(time, until.max())) + 1)
             far = directions.polarise(
@@ -124,34 +123,9 @@ class PlanarRadiator(Radiator):
         fourier.advance(field[:, None], freqs, directions.lead[None])
         return field, error
 
-    def _batches(self, index: IntArray, samples: int) -> Iterator[IntArray]:
-        size = max(
-            1, self._sums.workspace // (8 * max(self._sums.count, 2 * samples) * len(self._plane.channels))
-        )
+    def _batches(self, sums: Sums, index: IntArray, samples: int) -> Iterator[IntArray]:
+        size = max(1, sums.workspace // (8 * max(sums.count, 2 * samples) * len(self._plane.channels)))
         return (index[i : i + size] for i in range(0, len(index), size))
-
-    def _power(self, freqs: FloatArray) -> FloatArray:
-        """By Gauss–Legendre quadrature about the plane's normal."""
-        order = (
-            harmonics.order_needed(2 * np.pi * freqs.max() * self._plane.radius / self.medium.speed, 1e-3) + 8
-        )
-        checks.fits((order, 2 * order), 256, "the directions that resolve the radiated power")
-        nodes, weights = np.polynomial.legendre.leggauss(order)
-        tilt, turn = np.pi / 4 * (nodes + 1), np.arange(2 * order) * np.pi / order
-        x, y, z = (
-            harmonics.unit_vectors(tilt, turn).reshape(-1, 3)
-            @ [*np.eye(3)[self._plane.axes], self._plane.normal]
-        ).T
-        directions = _Directions(self, np.arctan2(np.hypot(x, y), z), np.arctan2(y, x))
-        solid = np.repeat(weights * np.sin(tilt), len(turn)) * np.pi**2 / (4 * order)
-        size = max(1, (256 << 20) // (48 * len(solid)))
-        power, doubtful = np.zeros((2, len(freqs)))
-        for part in (slice(i, i + size) for i in range(0, len(freqs), size)):
-            field, valid = self._judged(freqs[part], directions)
-            intensity = (abs(field) ** 2).sum(axis=-1)
-            power[part], doubtful[part] = intensity @ solid, (intensity * ~valid) @ solid
-        self._warn_of_doubtful_power(freqs, power, doubtful)
-        return power / (2 * self.medium.impedance)
 
     def _near_field(
         self, freqs: FloatArray, points: FloatArray
@@ -171,7 +145,7 @@ class PlanarRadiator(Radiator):
         checks.fits(shape, 8, "a transient")
         time = sums.start - early * sums.step + np.arange(shape[0]) * sums.step / finer
         field = np.zeros(shape)
-        for part in self._batches(forward, sums.count * finer // 2):
+        for part in self._batches(sums, forward, sums.count * finer // 2):
             far = directions.polarise(sums.waveforms(directions.unit[part], late[part], finer), part)
             for column, d in enumerate(part):
                 field[place[d] * finer :][: len(far), d] = far[:, column]
@@ -202,24 +176,28 @@ class _Directions:
 
     def __init__(self, radiator: PlanarRadiator, theta: FloatArray, phi: FloatArray) -> None:
         plane = radiator._plane
-        self._gate = radiator.gate
-        self.unit = np.stack(
-            [np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], axis=1
-        )
+        self._gate, self._angles = radiator.gate, (theta, phi)
+        self.unit, self.matrix = plane.directions(theta, phi)
         self.forward = self.unit @ plane.normal > -1e-12
-        self.matrix = plane.polarisation(theta, phi)
         self.lead = self.unit @ plane.center / plane.medium.speed
         spans = np.full((3, len(theta)), [[np.inf], [np.inf], [-np.inf]])
         slowness = np.ascontiguousarray(self.unit[self.forward][:, plane.axes]) / plane.medium.speed
         spans[:, self.forward] = radiator._timing.spans(slowness)
         self.first, self.over, self.until = spans
 
+    def are(self, theta: FloatArray, phi: FloatArray) -> bool:
+        return all(map(np.array_equal, self._angles, (theta, phi)))
+
     @cached_property
     def gated(self) -> BoolArray:
         return self._gate & np.isfinite(self.over) & (self.over <= self.until)
 
     def polarise(self, sums: np.ndarray, part: IntArray) -> np.ndarray:
-        return np.einsum("dck,ndk->ndc", self.matrix[part], sums)
+        matrix = self.matrix[part]
+        field = matrix[..., 0] * sums[..., :1]
+        if sums.shape[-1] == 2:
+            field += matrix[..., 1] * sums[..., 1:]
+        return field
 
 
 def _pairs(theta: FloatArray, phi: FloatArray) -> tuple[FloatArray, FloatArray]:

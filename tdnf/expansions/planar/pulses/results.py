@@ -139,7 +139,7 @@ def _thinned_lines(shape: tuple[int, int]) -> list[np.ndarray]:
 def _free_of_dispersion(plane: Plane, edge: float) -> float:
     """Up to here the grid's dispersion changes the far field by less than half a per cent."""
     freqs, normal = np.linspace(0, edge, 200), plane.normal[None]
-    errors = np.array([abs(plane.phases(freq, normal)[1].item() - 1) for freq in freqs])
+    errors = np.ravel([abs(plane.phases(freq, normal)[1] - 1) for freq in freqs])
     return float(freqs[np.maximum.accumulate(errors) < 0.005].max())
 
 

@@ -16,11 +16,13 @@ from ....model.progress import progress
 from ....numerics import fourier
 from ....numerics.arrays import Array, ComplexArray, FloatArray, batches
 from ....numerics.planar_sums import spread_traces
+from ....numerics.threads import in_threads
 from ..geometry import Plane, Traces
 from .bandwidth import Band
 
 # Cubic weights on a grid so much finer delay a trace to within 4e-5 at Nyquist's frequency.
 _PHASES = 16
+_MANY = 500
 
 
 class Sums(ABC):
@@ -39,6 +41,10 @@ class Sums(ABC):
     def spectra(self, freqs: FloatArray, unit: FloatArray) -> ComplexArray:
         """The spectra (F, D, channels) of the whole waveforms."""
         return fourier.spectrum(self.waveforms(unit, np.zeros(len(unit)), 1), self.start, self.step, freqs)
+
+    def for_spectra(self, directions: int) -> "Sums":
+        """The route by which to find spectra toward so many directions. It has the same times."""
+        return self
 
     @abstractmethod
     def peaks(self, freqs: FloatArray) -> FloatArray:
@@ -123,8 +129,16 @@ class FftSums(_ScanSums):
     def waveforms(self, unit: FloatArray, late: FloatArray, finer: int) -> FloatArray:
         bins, scale = self._bins
         spectra = np.empty((len(bins), len(unit), bins.shape[1]), np.complex128)
-        for i in progress(range(len(bins)), "summing frequencies"):
-            spectra[i] = self.plane.sum_toward(bins[i], self._freqs[i], unit) * (scale * self._transfer[i])
+
+        def fill(rows: slice) -> None:
+            for i in range(rows.start, rows.stop):
+                spectra[i] = self.plane.sum_toward(bins[i], self._freqs[i], unit) * (
+                    scale * self._transfer[i]
+                )
+
+        parts = list(batches(len(bins), bins[0].nbytes + 64 * len(unit)))
+        for _ in progress(in_threads(fill, parts), "summing frequencies", len(parts)):
+            pass
         return self._to_time(spectra, late, finer)
 
     def spectra(self, freqs: FloatArray, unit: FloatArray) -> ComplexArray:
@@ -144,7 +158,14 @@ class DirectSums(_ScanSums):
 
     def __init__(self, plane: Plane, traces: Traces, band: Band, linear: bool) -> None:
         super().__init__(plane, traces, band)
-        self._linear = linear
+        self._linear, self._band = linear, band
+        self._by_fft: FftSums | None = None
+
+    def for_spectra(self, directions: int) -> Sums:
+        """Power and metrics take thousands of directions, toward which FFTs give the same sums far sooner."""
+        if self._by_fft is None and directions > _MANY and not self._linear:
+            self._by_fft = FftSums(self.plane, self.traces, self._band)
+        return self._by_fft or self
 
     def waveforms(self, unit: FloatArray, late: FloatArray, finer: int) -> FloatArray:
         result = np.empty((self.count * finer, len(unit), len(self.traces.values)))

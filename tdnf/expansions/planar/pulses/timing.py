@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft, ndimage, spatial
 
 from ....model.errors import decibels
 from ....numerics.arrays import BoolArray, FloatArray, batches
@@ -21,6 +22,9 @@ _DYING = 0.03
 
 # Anything below this share of the strongest trace's peak counts as no field; so does noise up to six sigma.
 _NOTHING, _SIGMAS = 3e-5, 6
+
+# With more events and more directions than this, it pays to sift the events first.
+_MANY = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,18 +51,34 @@ class Timing:
     #: How long before a cut the sums begin to feel it.
     margin: float = 0.0
 
+    @property
+    def _events(self) -> list[FloatArray]:
+        return [self.arrivals, self.edge_arrivals, self.passings, self.cuts]
+
+    @cached_property
+    def _foremost(self) -> list[FloatArray]:
+        """Only the corners of a set's convex hull can come first toward any direction."""
+        return [_corners(events) for events in self._events]
+
     def spans(self, slowness: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """For directions given as r̂_t / c, (D, 2): when the pulse begins and ends, and how long the sum holds.
 
         Times are retarded from the plane's centre. The last is −∞ where the pulse's first ray passes
         outside the recorded region, so that no part of the waveform holds.
         """
-        first, echo, over, cut = (
-            earliest(times, u, v, slowness)
-            for times, u, v in (self.arrivals, self.edge_arrivals, self.passings, self.cuts)
-        )
+        sets = self._foremost if len(slowness) > _MANY else self._events
+        first, echo, over, cut = (earliest(*events, slowness) for events in sets)
         seen = np.minimum(echo, cut) > first + 1.5 * self.step
         return first, over, np.where(seen, np.minimum(echo, cut - self.margin), -np.inf)
+
+
+def _corners(events: FloatArray) -> FloatArray:
+    if events.shape[1] < _MANY:
+        return events
+    # Events often lie in one plane, which Qhull takes only if it may shake them a little.
+    shifted = events - events.min(axis=1, keepdims=True)
+    scaled = shifted / np.maximum(shifted.max(axis=1, keepdims=True), 1e-300)
+    return np.ascontiguousarray(events[:, spatial.ConvexHull(scaled.T, qhull_options="QJ").vertices])
 
 
 def measure(traces: Traces, offsets: FloatArray, band: Band, speed: float) -> Timing:

@@ -1,15 +1,12 @@
 """Fields at a finite distance, as the sum of the plane waves that travel: E = −(jk / 2π) ∫ F e^{-jk·r} dΩ."""
 
-import math
-
-import finufft
 import numpy as np
-from scipy import special
 
 from ....model import checks
-from ....numerics import harmonics
 from ....numerics.arrays import ComplexArray, FloatArray, batches
+from ....numerics.threads import cores
 from ..geometry import Plane
+from ..half_space import quadrature
 
 # Up to about this many points, plain sums are quicker than a NUFFT.
 _FEW = 40
@@ -22,15 +19,7 @@ def directions(
     offsets = points - plane.center
     across = wavenumber * (plane.radius + np.linalg.norm(offsets[:, plane.axes], axis=1).max())
     along = wavenumber * abs(offsets @ plane.normal).max()
-    tilts, turns = (
-        int(size + 4 * size ** (1 / 3)) + 16 for size in (0.4 * math.hypot(across, along), across)
-    )
-    checks.fits((tilts, turns), 600, "the plane waves that reach points so far from the scan")
-    nodes, weights = special.roots_legendre(tilts)
-    tilt = np.pi / 4 * (nodes + 1)
-    local = harmonics.unit_vectors(tilt, 2 * np.pi * np.arange(turns) / turns).reshape(-1, 3)
-    solid = np.repeat(weights * np.sin(tilt), turns) * np.pi**2 / (2 * turns)
-    return *harmonics.angles_of(local @ [*np.eye(3)[plane.axes], plane.normal]), solid
+    return quadrature(plane, across, along, "the plane waves that reach points so far from the scan")
 
 
 def sum_waves(amplitudes: ComplexArray, wave_vectors: FloatArray, points: FloatArray) -> ComplexArray:
@@ -46,7 +35,9 @@ def sum_waves(amplitudes: ComplexArray, wave_vectors: FloatArray, points: FloatA
     checks.fits(tuple(int(extents[axis] / 4) + 16 for axis in axes), 64, "the grid that spans these points")
     if len(axes) == 2:
         amplitudes = amplitudes * np.exp(-1j * wave_vectors[:, flat] * points[0, flat])[:, None]
-    plan = finufft.Plan(3, len(axes), eps=1e-7, isign=-1)
+    import finufft
+
+    plan = finufft.Plan(3, len(axes), eps=1e-7, isign=-1, nthreads=cores())
     sources, targets = (np.ascontiguousarray(array.T[axes]) for array in (wave_vectors, points))
     plan.setpts(*sources, **dict(zip("stu", targets, strict=False)))
     return np.stack([plan.execute(np.ascontiguousarray(column)) for column in amplitudes.T], axis=1)

@@ -12,29 +12,29 @@ from ....model import checks, sweeps
 from ....model.errors import TdnfError, warn
 from ....model.probe import Probe
 from ....model.progress import progress
-from ....model.radiator import Radiator
 from ....model.scan import Scan
 from ....numerics import harmonics
 from ....numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
 from ....numerics.planar_sums import polarise
 from ....numerics.threads import in_threads
 from ..correction import Correction
+from ..half_space import HalfSpace
 from ..sight import Sight, fade
 from . import propagation
+from .truncation import Truncation
 
 # Directions are worked on so many at a time, which bounds the memory beside the answer.
-_AT_ONCE = 1 << 19
+_AT_ONCE = 1 << 18
 # A spacing may pass half a wavelength by this share, as it does when c is rounded to 3e8.
 _SLACK = 1e-3
 
 
-class PlaneWaves(Radiator):
+class PlaneWaves(HalfSpace):
     """`values` holds one array (F, U, V) for each of the plane's channels.
 
     `taper` is the share of the width and of the height, at each edge, over which they fade out.
     """
 
-    coverage = "the half space in front of the plane"
     frequencies: FloatArray
 
     def __init__(
@@ -46,14 +46,10 @@ class PlaneWaves(Radiator):
         taper: float,
         notes: Sequence[str],
     ) -> None:
-        self.frequencies, self.values, self.sight, self._plane = (
-            frequencies,
-            tuple(values),
-            sight,
-            sight.plane,
-        )
+        super().__init__(sight.plane)
+        self.frequencies, self.values, self.sight = frequencies, tuple(values), sight
         self.probe, self.taper, self.notes = probe, taper, tuple(notes)
-        self.medium, self.normal = sight.plane.medium, sight.plane.normal
+        self._known_excess: dict[float, Array] = {}
 
     @property
     def description(self) -> str:
@@ -70,21 +66,12 @@ class PlaneWaves(Radiator):
         plane, freq = self._plane, float(self.frequencies[-1])
         alias = self.medium.speed / (freq * plane.spacing.max()) * (1 + _SLACK) - 1
         angle = min(self.sight.angle, math.asin(np.clip(alias, 0, 1)))
-        if self.probe.ideal:
-            return angle
-        tilt = np.linspace(0, angle, 120)
-        unit = harmonics.unit_vectors(tilt, np.arange(24) * np.pi / 12) @ [
-            *np.eye(3)[plane.axes],
-            plane.normal,
-        ]
-        field = np.ones((unit.size // 3, 1 if plane.channels == ("p",) else 2), np.complex128)
-        sees = Correction(plane, self.probe, *harmonics.angles_of(unit.reshape(-1, 3)))(freq, field)[1]
-        return float(tilt[np.minimum.accumulate(sees.reshape(len(tilt), -1).all(axis=1))].max(initial=0))
-
-    @property
-    def minimum_sphere(self) -> tuple[FloatArray, float]:
-        """That of the plane's equivalent currents."""
-        return self._plane.center, self._plane.radius
+        tilt, turn = np.linspace(0, angle, 120)[:, None], np.arange(180) * np.pi / 90
+        unit = plane.toward(np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)).reshape(
+            -1, 3
+        )
+        holds = self._toward(self.frequencies[-1:], *harmonics.angles_of(unit))[1]
+        return float(tilt[np.minimum.accumulate(holds.reshape(len(tilt), -1).all(axis=1))].max(initial=0))
 
     def samples(self, freq: float) -> Scan:
         """The regular grid that is summed at one frequency, before any taper or probe correction."""
@@ -124,43 +111,64 @@ class PlaneWaves(Radiator):
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
         plane = self._plane
-        field = np.zeros((len(freqs), len(theta), 1 if plane.channels == ("p",) else 2), np.complex128)
+        field = np.zeros((len(freqs), len(theta), plane.components), np.complex128)
         valid = np.zeros(field.shape[:2], bool)
         for first in range(0, len(theta), _AT_ONCE):
-            part = slice(first, first + _AT_ONCE)
-            unit = harmonics.frames(theta[part], phi[part])[0]
+            index: Any = slice(first, first + _AT_ONCE)
+            unit, matrix = plane.directions(theta[index], phi[index])
             forward = unit @ plane.normal > -1e-12
             if not forward.any():
                 continue
-            index, unit = part if forward.all() else first + np.flatnonzero(forward), unit[forward]
-            matrix, lead = (
-                plane.polarisation(theta[index], phi[index]),
-                unit @ plane.center / self.medium.speed,
-            )
-            seen, (held, alone) = self.sight.directions(unit), self._sampled_up_to(unit)
+            if not forward.all():
+                index, unit, matrix = first + np.flatnonzero(forward), unit[forward], matrix[forward]
+            seen, cells = self.sight.directions(unit), self._truncation.cells(unit)
+            aliased = 2 * freqs * plane.spacing.max() > (1 + _SLACK) * self.medium.speed
+            limits = self._sampled_up_to(unit if aliased.any() else unit[:0])
             correction = None if self.probe.ideal else Correction(plane, self.probe, theta[index], phi[index])
-            uncorrected = in_threads(partial(self._uncorrected, unit, matrix, lead), freqs.tolist())
-            for i, far in enumerate(progress(uncorrected, "far field", len(freqs))):
-                far[freqs[i] > held] = 0
-                valid[i, index] = seen & (freqs[i] <= alone)
+            work = partial(self._uncorrected, unit, matrix, unit @ plane.center / self.medium.speed)
+            for i, (far, excess) in enumerate(
+                progress(in_threads(work, freqs.tolist()), "far field", len(freqs))
+            ):
+                holds, excess = seen, excess[cells]
+                if aliased[i]:
+                    far[freqs[i] > limits[0]] = 0
+                    holds = holds & (freqs[i] <= limits[1])
                 if correction:
-                    far, sees = correction(freqs[i], far)
-                    valid[i, index] &= sees
-                field[i, index] = far
+                    before, (far, sees) = _size(far), correction(freqs[i], far)
+                    holds, excess = holds & sees, excess * _size(far) / np.where(before > 0, before, 1)
+                field[i, index], valid[i, index] = far, holds & (excess <= 1)
         return field, valid
 
     def _uncorrected(
         self, unit: FloatArray, matrix: FloatArray, lead: FloatArray, freq: float
-    ) -> ComplexArray:
-        return polarise(self._sums(freq, unit), matrix, lead, freq, 2j * np.pi * freq * self._plane.weight)
+    ) -> tuple[ComplexArray, Array]:
+        """The far field (D, C) that an ideal probe would imply, and the frequency's `_excess`."""
+        grids = self._grids(freq)
+        tapered = (
+            grid * self._window if self.taper else grid.astype(np.complex128, copy=False) for grid in grids
+        )
+        sums = np.hstack([self._plane.sum_toward(grid[None], freq, unit) for grid in tapered])
+        far = polarise(sums, matrix, lead, freq, 2j * np.pi * freq * self._plane.weight)
+        return far, self._excess(freq)
 
-    def _sums(self, freq: float, unit: FloatArray) -> ComplexArray:
-        """Σ V e^{jk·r} over the nodes, from the plane's centre, (D, channels)."""
+    def _grids(self, freq: float) -> list[Array]:
         row = sweeps.nearest(self.frequencies, np.array([freq]))[0]
-        grids = np.array([values[row] for values in self.values], np.complex128)
-        if self.taper:
-            grids *= self._window
-        return self._plane.sum_toward(grids, freq, unit)
+        return [values[row] for values in self.values]
+
+    @cached_property
+    def _truncation(self) -> Truncation:
+        # Zeros that pad a scan are the same at every frequency that has any signal.
+        for freq in self.frequencies[::-1]:
+            if (area := np.any([grid != 0 for grid in self._grids(freq)], axis=0)).any():
+                return Truncation(self.sight, area, self.taper)
+        raise TdnfError("the scan's values are zero everywhere")
+
+    def _excess(self, freq: float) -> Array:
+        """`Truncation.excess`, before any probe correction."""
+        if freq not in self._known_excess:
+            excess = self._truncation.excess(freq, self._grids(freq))
+            self._known_excess[freq] = np.minimum(excess, 1e30).astype(np.float32)
+        return self._known_excess[freq]
 
     @cached_property
     def _window(self) -> FloatArray:
@@ -177,16 +185,23 @@ class PlaneWaves(Radiator):
     def _near_field(
         self, freqs: FloatArray, points: FloatArray
     ) -> tuple[ComplexArray, ComplexArray, BoolArray]:
-        behind = (self._plane.center - points) @ self._plane.normal
+        plane = self._plane
+        behind = (plane.center - points) @ plane.normal
         if behind.max() > self.sight.depth + self._plane.radius:
             raise TdnfError(f"the point {checks.shown(points[behind.argmax()])} lies far behind the antenna")
         fields = np.array([self._fields(freq, points, True) for freq in freqs])
         valid = np.array([self.sight.points(points, 2 * self.medium.speed / freq) for freq in freqs])
         valid &= (2 * freqs * self._plane.spacing.max() <= (1 + _SLACK) * self.medium.speed)[:, None]
+        # Well in front of the plane, a point has the truncation error of the direction in which it lies.
+        rays = points - plane.center + self.sight.depth * plane.normal
+        rays[:, plane.axes] += plane.center[plane.axes] - self.sight.corners.mean(axis=0)
+        far = -behind > self.sight.depth
+        cells = self._truncation.cells(rays[far] / np.linalg.norm(rays[far], axis=1, keepdims=True))
+        valid[:, far] &= np.array([self._excess(freq)[cells] <= 1 for freq in freqs])
         if not valid.all():
             warn(
                 f"{(~valid).sum()} of {valid.size} near fields are not valid, being within two wavelengths of the "
-                "antenna, out of the scan's sight, or undersampled; they are marked in .valid"
+                "antenna, out of the scan's sight, truncated or undersampled; they are marked in .valid"
             )
         return fields[..., :-3], fields[..., -3:], valid
 
@@ -204,3 +219,8 @@ class PlaneWaves(Radiator):
             other = unit * waves if far.shape[1] == 1 else np.cross(unit, waves)
             waves = np.concatenate([waves, other / self.medium.impedance], axis=1)
         return propagation.sum_waves(waves, wavenumber * unit, points)
+
+
+def _size(field: ComplexArray) -> FloatArray:
+    parts = np.ascontiguousarray(field).view(np.float64)
+    return np.sqrt(np.einsum("dc,dc->d", parts, parts))
