@@ -24,7 +24,7 @@ class Comparison:
     error_level_db: the greatest difference of the complex fields, against the first's peak there.
     rms_error_db: their RMS difference, against the same.
     amplitude_error_db: the greatest difference of their sizes alone, scaled to equal power.
-    coverage: the share of the sphere that is valid in both; near zero for cuts.
+    share_of_sphere: how much of it is valid in both; near zero for cuts.
     """
 
     freq: float
@@ -33,7 +33,7 @@ class Comparison:
     amplitude_error_db: float
     constant: complex
     shift: tuple[float, float, float]
-    coverage: float
+    share_of_sphere: float
 
 
 def compare(

@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import ndimage, sparse
 
 from ..model import checks
 from ..model.errors import Unanswerable
 from ..model.radiator import Radiator
-from ..numerics import harmonics
+from ..numerics import harmonics, lobes
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
 
 #: From fields (D, 3), or (D, 1) for sound, and their directions (D, 3), to a level (D,).
@@ -100,7 +99,7 @@ class Survey:
     ) -> tuple[float, FloatArray]:
         """The measure's highest value, and its direction."""
         grid = (self.everywhere if measure is intensity else self._measured(measure)) * self._valid
-        tops = np.argwhere(_tops(grid) & (grid >= _RIVAL * grid.max()))
+        tops = np.argwhere(lobes.tops(grid) & (grid >= _RIVAL * grid.max()))
         tops = tops if grid.any() else tops[:1]
         best = np.argsort(-grid[tuple(tops.T)], kind="stable")[:_MOST_RIVALS]
         starts = self._directions(tops[best])
@@ -115,21 +114,21 @@ class Survey:
             min(int(theta / self.spacing), len(grid) - 1),
             int(np.rint(phi / self.spacing)) % len(self._phi),
         )
-        tops = np.argwhere(_tops(grid) & self._valid & (grid > floor))
+        tops = np.argwhere(lobes.tops(grid) & self._valid & (grid > floor))
         tops = tops[np.argsort(-grid[tuple(tops.T)], kind="stable")]
-        lobes: list[np.ndarray] = []
-        while len(tops) and len(lobes) < _MOST_RIVALS:
+        found: list[np.ndarray] = []
+        while len(tops) and len(found) < _MOST_RIVALS:
             height = grid[tuple(tops[0])]
-            if lobes and height < _RIVAL * grid[tuple(lobes[0])]:
+            if found and height < _RIVAL * grid[tuple(found[0])]:
                 break
-            apart = ~_joined(grid > DIP * min(height, grid[main]), main)[tuple(tops.T)]
-            lobes += [tops[0]] if apart[0] else []
+            apart = ~lobes.joined(grid > DIP * min(height, grid[main]), main)[tuple(tops.T)]
+            found += [tops[0]] if apart[0] else []
             tops = tops[1:][apart[1:]]
-        if not lobes:
+        if not found:
             return None
         # Small steps, which cannot cross a null onto the main lobe's flank.
         return self._best_of(
-            self._directions(np.array(lobes)), intensity, self.spacing / 3, self.spacing / 100, 3
+            self._directions(np.array(found)), intensity, self.spacing / 3, self.spacing / 100, 3
         )
 
     def _directions(self, nodes: np.ndarray) -> FloatArray:
@@ -175,20 +174,3 @@ class Survey:
 
 def _cartesian(field: ComplexArray, frames: FloatArray) -> ComplexArray:
     return field if field.shape[1] == 1 else field[:, :1] * frames[1] + field[:, 1:] * frames[2]
-
-
-def _tops(grid: FloatArray) -> BoolArray:
-    return grid == ndimage.maximum_filter(grid, 3, mode=("nearest", "wrap"))
-
-
-def _joined(region: BoolArray, node: tuple[int, int]) -> BoolArray:
-    """The part of a region that holds the node, joined round the seam and over the poles."""
-    labels, count = ndimage.label(region, np.ones((3, 3)))
-    poles = labels[[0, -1]]
-    links = np.array(
-        [np.r_[labels[:, 0], poles.ravel()], np.r_[labels[:, -1], np.roll(poles, len(region), 1).ravel()]]
-    )
-    links = links[:, links.all(axis=0)]
-    graph = sparse.csr_matrix((np.ones(links.shape[1]), tuple(links)), (count + 1, count + 1))
-    parts = sparse.csgraph.connected_components(graph, directed=False)[1]
-    return (parts == parts[labels[node]])[labels]

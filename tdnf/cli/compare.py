@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> None:
     }
     facts |= {name: getattr(found, name) for name in ("error_level_db", "rms_error_db", "amplitude_error_db")}
     facts |= {
-        "share_of_the_sphere": found.coverage,
+        "share_of_sphere": found.share_of_sphere,
         "constant_db": 20 * math.log10(abs(found.constant) or 1e-30),
     }
     facts |= {"constant_phase_deg": math.degrees(cmath.phase(found.constant))}

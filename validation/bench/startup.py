@@ -1,5 +1,6 @@
 """How long the command line takes to start, with warm caches."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -15,8 +16,9 @@ _ROUNDS = 15
 
 
 def _seconds(*command: str | Path) -> float:
+    caching = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     start = time.perf_counter()
-    subprocess.run(command, check=True, capture_output=True)
+    subprocess.run(command, env=caching, check=True, capture_output=True)
     return time.perf_counter() - start
 
 
