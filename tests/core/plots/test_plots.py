@@ -170,7 +170,7 @@ def test_a_comparison_finds_the_constant_the_shift_and_the_error(seed):
     )
     found = tdnf.compare(first, second, shift=True)
     assert found.shift == pytest.approx(shift, abs=1e-7) and found.constant == pytest.approx(constant)
-    assert found.error_level_db < -130 and found.coverage == 1
+    assert found.error_level_db < -130 and found.share_of_sphere == 1
     unmoved = tdnf.compare(first, second)
     assert unmoved.error_level_db > -3 and unmoved.amplitude_error_db < -130
 
