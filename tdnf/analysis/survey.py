@@ -11,7 +11,7 @@ from ..model.radiator import Radiator
 from ..numerics import harmonics, lobes
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
 
-#: From fields (D, 3), or (D, 1) for sound, and their directions (D, 3), to a level (D,).
+#: From fields (D, 3), or (D, 1) for sound, and their directions (D, 3), to a level (D,) that is at most |F|².
 Measure = Callable[[ComplexArray, FloatArray], FloatArray]
 
 ANGLE_TOLERANCE = 1e-6
@@ -67,11 +67,12 @@ class Survey:
             self._theta = np.array([np.pi / 2])
         rows = 1 + _AT_ONCE // count
         self._bands = [slice(first, first + rows) for first in range(0, len(self._theta), rows)]
-        self._parts = [
-            antenna._pattern(np.array([freq]), self._theta[rows], self._phi) for rows in self._bands
-        ]
-        self.everywhere = np.concatenate([intensity(field[0]) for field, _ in self._parts])
-        self._valid = np.concatenate([valid[0] for _, valid in self._parts])
+        self.everywhere = np.empty((len(self._theta), len(self._phi)))
+        self._valid, self._fields = np.empty(self.everywhere.shape, bool), []
+        for band in self._bands:
+            (field,), (self._valid[band],) = antenna._pattern(np.array([freq]), self._theta[band], self._phi)
+            self.everywhere[band] = intensity(field)
+            self._fields.append(field if self.everywhere[band].any() else np.broadcast_to(0j, field.shape))
         self.listed = antenna._listed_peak(freq)
         self.cuts_only = bool(self.listed) and self._valid.sum() <= self._valid.shape[1]
         self.masked = bool(self.listed or self.everywhere[self._valid].any())
@@ -135,11 +136,16 @@ class Survey:
         return harmonics.frames(self._theta[nodes[:, 0]], self._phi[nodes[:, 1]])[0]
 
     def _measured(self, measure: Measure) -> FloatArray:
-        grid = np.zeros(self._valid.shape)
-        for band, (field, _) in zip(self._bands, self._parts, strict=True):
-            rows, columns = np.nonzero(self._valid[band])
-            frames = harmonics.frames(self._theta[band][rows], self._phi[columns])
-            grid[band][rows, columns] = measure(_cartesian(field[0, rows, columns], frames), frames[0])
+        """No measure passes the intensity, so nodes too weak to rival the highest one are left at zero."""
+        grid, left = np.zeros(self._valid.shape), self._valid.copy()
+        floor = 1e-3 * self.everywhere.max()
+        for _ in range(2):
+            wanted = left & (self.everywhere > floor)
+            for band, field in zip(self._bands, self._fields, strict=True):
+                rows, columns = np.nonzero(wanted[band])
+                frames = harmonics.frames(self._theta[band][rows], self._phi[columns])
+                grid[band][rows, columns] = measure(_cartesian(field[rows, columns], frames), frames[0])
+            left, floor = left & ~wanted, _RIVAL * grid.max()
         return grid
 
     def _best_of(
