@@ -4,6 +4,6 @@ import sys
 
 from ..runner import run
 
-BENCHMARKS = ("monitors", "pulses", "sweeps", "rounded", "currents", "tables")
+BENCHMARKS = ("monitors", "queries", "pulses", "sweeps", "rounded", "currents", "tables")
 
 sys.exit(run("validation.bench", BENCHMARKS, __doc__))
