@@ -4,6 +4,6 @@ import sys
 
 from ..runner import run
 
-BENCHMARKS = ("monitors", "pulses", "sweeps", "rounded", "currents", "growth", "tables", "startup")
+BENCHMARKS = ("monitors", "queries", "pulses", "sweeps", "rounded", "currents", "growth", "tables", "startup")
 
 sys.exit(run("validation.bench", BENCHMARKS, __doc__))
