@@ -1,8 +1,7 @@
 """Writing a file so that it is either whole or untouched."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 from ..model.errors import TdnfError
@@ -18,16 +17,15 @@ def check_writable(path: Path) -> None:
         )
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a temporary path to write, and move it over `path` only if all went well."""
+def write_whole(path: Path, write: Callable[[Path], None]) -> None:
+    """Have `write` fill a temporary file, which takes the place of `path` only if all went well."""
     target = path.resolve()  # through a link, not over it
     check_writable(path)
     temporary = target.with_name(f".tdnf-{os.urandom(6).hex()}{target.suffix}")
     try:
         temporary.touch(exist_ok=False)
         try:
-            yield temporary
+            write(temporary)
             with temporary.open("rb+") as written:
                 os.fsync(written.fileno())
             if target.is_file():
@@ -38,9 +36,3 @@ def replacing(path: Path) -> Iterator[Path]:
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
         raise TdnfError(f"{path}: cannot be written: {cause}") from error
-
-
-def write_whole(path: Path, write: Callable[[Path], None]) -> None:
-    """Have `write` fill a temporary file, which then takes the place of `path`."""
-    with replacing(path) as temporary:
-        write(temporary)

@@ -23,18 +23,21 @@ class _Format(NamedTuple):
     whole: bool = False
     even: bool = True
     sound: bool = False
-    #: A surface has one frequency, and marks which directions are valid.
+    #: A surface has one frequency.
     surface: bool = False
+    #: What keeps its readers from knowing which directions are valid.
+    unmarked: str = "only tdnf reads the comments that mark them"
 
 
+_NO_ROOM = "the file cannot mark them, so they count as valid when it is read"
 _FORMATS = {
-    ".csv": _Format("tables.far_table", 100, even=False, sound=True),
+    ".csv": _Format("tables.far_table", 100, even=False, sound=True, unmarked=""),
     ".cut": _Format("vendors.grasp_cut", 75),
-    ".sph": _Format("vendors.sph", 0, whole=True),
+    ".sph": _Format("vendors.sph", 0, whole=True, unmarked=_NO_ROOM),
     ".ffe": _Format("vendors.feko", 180),
     ".ffs": _Format("vendors.cst", 90, whole=True),
-    ".ffd": _Format("vendors.hfss", 95, whole=True),
-    ".vtu": _Format("vendors.vtu", 250, even=False, sound=True, surface=True),
+    ".ffd": _Format("vendors.hfss", 95, whole=True, unmarked=_NO_ROOM),
+    ".vtu": _Format("vendors.vtu", 250, even=False, sound=True, surface=True, unmarked=""),
 }
 
 
@@ -63,6 +66,6 @@ def writer(antenna: Radiator | Scan, suffix: str, request: Request) -> Callable[
     def write(path: Path) -> None:
         with create(path) as file:
             import_module(f".{form.module}", __package__).write(file, sampled)
-        sampled.remark(marks=form.surface)
+        sampled.remark(form.unmarked)
 
     return write

@@ -88,21 +88,23 @@ def load(
     path: FileName,
     *,
     freq: ArrayLike | None = None,
-    block: int | None = None,
     columns: Sequence[str] | str | None = None,
-    grid: str | Mapping[str, Any] | None = None,
-    conjugate: bool = False,
+    distance: float | None = None,
     speed: float | None = None,
     impedance: float | None = None,
+    conjugate: bool = False,
+    grid: str | Mapping[str, Any] | None = None,
+    serpentine: bool = False,
+    block: int | None = None,
 ) -> Radiator:
     """Read a result or another tool's far field, whatever its suffix, and repeat the warnings it was made with.
 
     freq: the frequency of a file that names none, or one for each of its blocks.
-    block: which of a file's blocks to take, counting from 1.
+    distance: at which a far field in volts a metre was listed, in metres.
     The others are as in `read_scan`.
     """
     given = {name: value for name, value in locals().items() if name != "path"}
-    with _reading(path) as file:
+    with reading(path) as file:
         antenna = _read(file, Options(**given), scans=False)
         if not isinstance(antenna, Radiator):
             raise TdnfError("it holds a scan, not a result; read it with read_scan, and transform that")
@@ -161,7 +163,7 @@ def read_scan(
     scans: list[Scan] = []
     waiting: Table = {}
     for each, own in zip(paths, lists, strict=True):
-        with _reading(each, folders=True):
+        with reading(each, folders=True):
             content = _read_part(each, replace(options, columns=own), waiting if len(paths) > 1 else None)
             if isinstance(content, Radiator):
                 raise TdnfError(
@@ -176,13 +178,13 @@ def read_scan(
 
 def read(path: FileName, **options: Any) -> Radiator | Scan:
     """Whatever the file holds. The options are those of `read_scan`."""
-    with _reading(path, folders=True) as file:
+    with reading(path, folders=True) as file:
         return _read(file, Options(**options))
 
 
 def is_own(path: FileName) -> bool:
     """Whether it is tdnf's own HDF5, and so has its own units and medium."""
-    with _reading(path, folders=True) as file:
+    with reading(path, folders=True) as file:
         return hdf5.recognises(file)
 
 
@@ -190,7 +192,7 @@ def read_response(path: FileName) -> Waveform:
     from .tables import scan_table
     from .text.lines import opened
 
-    with _reading(path) as file, opened(file) as text:
+    with reading(path) as file, opened(file) as text:
         return scan_table.read_response_table(text)
 
 
@@ -198,7 +200,7 @@ def read_network(path: FileName, usual: str, name: str | None = None) -> tuple[F
     """Rising frequencies, and an S-parameter of a Touchstone or CITI file: the named, the only, or the usual one."""
     from .vendors import networks
 
-    with _reading(path) as file:
+    with reading(path) as file:
         freqs, parameters = networks.read(file)
         return freqs, networks.chosen(parameters, name, usual)
 
@@ -233,7 +235,7 @@ def _about(name: object) -> Iterator[None]:
 
 
 @contextmanager
-def _reading(name: FileName, folders: bool = False) -> Iterator[Path]:
+def reading(name: FileName, folders: bool = False) -> Iterator[Path]:
     """Yield the path of a file that has content, and put its name before any error."""
     path = _path(name)
     with _about(path):

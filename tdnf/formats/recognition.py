@@ -9,6 +9,7 @@ from ..model.errors import TdnfError
 from ..model.radiator import Radiator
 from ..model.scan import Scan
 from . import damage
+from .hdf5 import nodes
 from .options import OF_SCANS, Options
 from .tables import arrays, far_table, folders, grids, scan_table
 from .text import cells, headings
@@ -76,7 +77,7 @@ def _of_table(table: Table, notes: list[str], options: Options, scans: bool) -> 
 
 
 def _of_hdf5(path: Path, options: Options) -> Radiator | Scan:
-    with damage.named("HDF5"), h5py.File(path, "r") as file:
+    with damage.named("HDF5"), nodes.opened(path) as file:
         if openems.recognises(file):
             return openems.read(file, options)
     raise TdnfError("it is an HDF5 file, but not one that tdnf wrote")

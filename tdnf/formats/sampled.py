@@ -37,7 +37,8 @@ class Sampled:
             raise TdnfError(
                 "the result is in SI already, so --length-unit does not apply"
                 if antenna.medium.si
-                else "the result is in Meep's units; give the size of its length unit, as in --length-unit 1mm"
+                else "the result is in Meep's units, and this format is in SI; give the size of Meep's unit of length, "
+                "as in --length-unit 1mm, or write .h5"
             )
         if request.length_unit is not None:
             units = NaturalUnits(request.length_unit)
@@ -110,8 +111,13 @@ class Sampled:
     def field(self, index: int, theta: FloatArray, phi: FloatArray) -> ComplexArray:
         freq = self.own_freqs[index : index + 1]
         if self.as_listed and theta is self.theta and phi is self.phi:
-            values = self.table.values[sweeps.nearest(self.table.freqs, freq)[0]]
-            field, valid = np.nan_to_num(values), ~np.isnan(values).any(axis=-1)
+            row = sweeps.nearest(self.table.freqs, freq)[0]
+            field, valid = (
+                np.nan_to_num(self.table.values[row]),
+                ~np.isnan(self.table.values[row]).any(axis=-1),
+            )
+            if self.table.valid is not None:
+                valid &= self.table.valid[row]
         else:
             pattern = self.antenna.pattern(freq, theta, phi)
             field, valid = pattern.field[0] * self.volts, pattern.valid[0]
@@ -130,15 +136,13 @@ class Sampled:
             return None
         return power * self.watts if power.all() else None
 
-    def remark(self, marks: bool) -> None:
-        """Warn of what the file cannot say. `marks` is whether it tells which directions are valid."""
-        if self._unknown and not marks:
-            warn("the file has zeros for the directions in which the field is not known")
-        if self._doubtful and not marks:
+    def remark(self, unmarked: str) -> None:
+        """Warn of what the file cannot say. `unmarked` is what keeps its readers from knowing what is valid."""
+        if self._unknown and unmarked:
+            warn(f"the file has zeros for the directions in which the field is not known, and {unmarked}")
+        if self._doubtful and unmarked:
             share = max(self._doubtful / self._total, 0.01)
-            warn(
-                f"the field is not valid in {share:.0%} of the directions written, and the file cannot mark them"
-            )
+            warn(f"the field is not valid in {share:.0%} of the directions written, and {unmarked}")
         if self.antenna.dimensions == 2:
             warn("the file cannot say that the field is two-dimensional, and so falls as 1/√ρ and not as 1/r")
         if self.components == 2 and not np.allclose(

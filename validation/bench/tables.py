@@ -1,4 +1,4 @@
-"""Reading a large table, beside `numpy.loadtxt`: `python -m validation.bench_table [ROWS]`."""
+"""Reading a large table, beside `numpy.loadtxt`: `python -m validation.bench tables`."""
 
 import tempfile
 import time

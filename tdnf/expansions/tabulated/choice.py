@@ -28,6 +28,7 @@ def radiator_of(
     theta, phi = folded.first, folded.second
     whole = (
         folded.chart in POLES
+        and table.valid is None
         and folded.values.shape[-1] == 2
         and 4 <= len(theta) <= _HIGHEST_ORDER + 2
         and abs(theta - np.linspace(0, np.pi, len(theta))).max() < folding.ROUNDED

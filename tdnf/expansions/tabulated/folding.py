@@ -25,7 +25,7 @@ _TURN = 2 * np.pi
 
 
 def folded(table: Tabulation) -> tuple[Tabulation, list[str]]:
-    """The table with rising lines, and any doubts about it."""
+    """The table with rising lines and without its marks, and any doubts about it."""
     polar, values, notes = table.chart in POLES, table.values, []
     first, second = _evened(table.first), _evened(table.second)
     turned = np.zeros(len(first), bool)
@@ -59,7 +59,7 @@ def folded(table: Tabulation) -> tuple[Tabulation, list[str]]:
         rows = np.where(abs(rows - np.pi) < _gap(rows), np.pi, np.where(rows < _gap(rows), 0, rows))
         for pole in np.flatnonzero((rows == 0) | (rows == np.pi)):
             _fill_pole(result[:, pole], columns * np.cos(rows[pole]))
-    return replace(table, first=rows, second=columns, values=result), notes
+    return replace(table, first=rows, second=columns, values=result, valid=None), notes
 
 
 def is_ring(phi: FloatArray) -> bool:

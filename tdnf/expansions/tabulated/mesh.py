@@ -1,11 +1,13 @@
 """Interpolating a folded table, which may cover any part of the sphere."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...numerics import lagrange
 from ...numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
 from . import tabulation
-from .folding import ROUNDED
+from .folding import ROUNDED, folded
 from .tabulation import POLES, Tabulation
 
 # Nothing is interpolated between lines farther apart than this.
@@ -111,6 +113,31 @@ class Mesh:
         self._opposite, self._rows = opposite, np.concatenate([north, self._rows, south])
         self._turned = np.repeat([True, False, True], [len(north), len(theta), len(south)])
         return np.concatenate([-theta[north], theta, 2 * np.pi - theta[south]])
+
+
+class Marks:
+    """A file's own marks. A direction between its lines is valid if the corners of its cell are."""
+
+    def __init__(self, table: Tabulation, valid: BoolArray) -> None:
+        # Folded as a scalar field, which is 2 where it is not valid and so above 1 wherever such a value enters.
+        marks = folded(replace(table, values=(2.0 + 0j - valid)[..., None]))[0]
+        self._chart, self._lines = table.chart, [marks.first, marks.second]
+        self._doubtful = abs(marks.values[..., 0] - 1) > 1e-3
+        if table.chart in POLES:
+            self._lines[1] = np.append(marks.second, marks.second[0] + 2 * np.pi)
+            self._doubtful = np.dstack([self._doubtful, self._doubtful[..., :1]])
+
+    def toward(self, index: int, unit: FloatArray) -> BoolArray:
+        first, second = tabulation.coordinates(self._chart, unit)
+        if self._chart in POLES:
+            second = self._lines[1][0] + (second - self._lines[1][0]) % (2 * np.pi)
+        rows, columns = (
+            np.clip(
+                [np.searchsorted(line, at + _NEAR) - 1, np.searchsorted(line, at - _NEAR)], 0, len(line) - 1
+            )
+            for line, at in zip(self._lines, (first, second), strict=True)
+        )
+        return np.asarray(~self._doubtful[index, rows[:, None], columns].any(axis=(0, 1)))
 
 
 def _joined(line: FloatArray) -> BoolArray:

@@ -15,7 +15,7 @@ from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
 from ..spherical_sweep import MultipoleSweep
 from . import folding
-from .mesh import Mesh
+from .mesh import Marks, Mesh
 from .tabulation import POLES, Tabulation
 
 # An interpolated value is valid if its estimated error is below this share of the peak. Near Nyquist's limit
@@ -102,17 +102,17 @@ class ListedField(Radiator):
             folded = replace(folded, first=folded.first[~below], values=folded.values[:, ~below])
         self._folded = folded
         self._mesh = Mesh(folding.finer_ring(folded) if folding.is_smooth_ring(folded) else folded)
+        self._marks = None if table.valid is None else Marks(table, table.valid)
         #: Whether it is known along lines only.
         self.cuts = not all(self._mesh.continuous)
         self._sizes = np.linalg.norm(np.nan_to_num(self._mesh.table.values), axis=-1)
         self._peaks = self._sizes.max(axis=(1, 2))
         self._coarse: dict[int, list[int]] = {}
-        front, back = (self._covers(side) for side in (1, -1))
-        self._sides = [side for side, covered in ((1, front), (-1, back)) if covered]
-        self._whole = front and (back or self._grounded)
+        self._sides = [side for side in (1, -1) if self._covers(side)]
+        self._whole = 1 in self._sides and (-1 in self._sides or self._grounded)
         if not self._whole and table.power is None and self._sides:
             self.normal = np.array([0.0, 0.0, self._sides[0]])
-            self.coverage = f"the half space toward {'+' if front else '-'}z"
+            self.coverage = f"the half space toward {'+' if self._sides[0] > 0 else '-'}z"
 
     @property
     def description(self) -> str:
@@ -194,7 +194,17 @@ class ListedField(Radiator):
             valid[row] = error <= _VALID * self._peaks[index] * ~self._mesh.at_horizon(frames[0])
             for axis in self._undersampled(index):
                 valid[row] &= self._mesh.on_line(axis, frames[0])
+            if self._marks:
+                valid[row] &= self._marks.toward(index, frames[0])
         return field, valid | (self._grounded & (frames[0, :, 2] < -1e-6))
+
+    def _valid(self, freqs: FloatArray) -> BoolArray:
+        if self.table.valid is None:
+            return super()._valid(freqs)
+        rows = sweeps.nearest(self.frequencies, freqs)
+        return np.asarray(
+            (self.table.valid[rows] & ~np.isnan(self.table.values[rows, ..., 0])).any(axis=(1, 2))
+        )
 
     def _power(self, freqs: FloatArray) -> FloatArray:
         rows = sweeps.nearest(self.frequencies, freqs)
@@ -202,6 +212,10 @@ class ListedField(Radiator):
             if self.table.basis:
                 warn(
                     f"the file does not cover the sphere, so power and directivity rest on {self.table.basis}"
+                )
+            if self.table.valid is not None and not self.table.valid[rows].all():
+                warn(
+                    "the file marks some directions as not valid, and the power that it states counts them too"
                 )
             return self.table.power[rows]
         if not self._sides:
@@ -214,11 +228,14 @@ class ListedField(Radiator):
         counts = np.minimum(self._sizes.shape[1:], 700) + 8
         rings, points = counts if self._folded.chart == "polar" else (counts.max(), counts.max())
         # Intensities are interpolated, not fields, because they vary more slowly where the phase centre is far off.
-        power = np.zeros(len(freqs))
+        power, doubtful = np.zeros((2, len(freqs)))
         for unit, solid in (_hemisphere(side, rings, 2 * points) for side in self._sides):
             for row, index in enumerate(rows):
-                intensity = self._mesh.interpolate(self._sizes[index, ..., None] ** 2, unit)[0]
-                power[row] += intensity[:, 0].real @ solid
+                intensity = self._mesh.interpolate(self._sizes[index, ..., None] ** 2, unit)[0][:, 0].real
+                power[row] += intensity @ solid
+                if self._marks:
+                    doubtful[row] += (intensity * ~self._marks.toward(index, unit)) @ solid
+        self._warn_of_doubtful_power(freqs, power, doubtful)
         return power.clip(0) / (2 * self.medium.impedance)
 
     def _undersampled(self, index: int) -> list[int]:

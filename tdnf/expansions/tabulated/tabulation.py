@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.errors import TdnfError
 from ...numerics import harmonics
-from ...numerics.arrays import ComplexArray, FloatArray
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
 
 #: The charts whose two coordinates are θ and φ about some pole, with their own x, y and z as rows.
 POLES = {"polar": np.eye(3), "polar about x": np.eye(3)[[1, 2, 0]], "polar about y": np.eye(3)[[2, 0, 1]]}
@@ -25,6 +25,7 @@ class Tabulation:
     power: the radiated power (F,), if the file states or implies it.
     basis: where that figure comes from, if it may differ from the true power.
     layout: whatever lets the file be written again as it was; plain data, for JSON.
+    valid: (F, A, B), if the file marks some of its values as not valid.
     """
 
     freqs: FloatArray
@@ -35,6 +36,7 @@ class Tabulation:
     power: FloatArray | None = None
     basis: str = ""
     layout: dict[str, Any] = field(default_factory=dict)
+    valid: BoolArray | None = None
 
     def __post_init__(self) -> None:
         if self.chart not in CHARTS:

@@ -1,4 +1,4 @@
-"""tdnf's own HDF5 files. docs/file-format.md gives the layout."""
+"""tdnf's own HDF5 files. docs/formats.md gives the layout."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import h5py
 
+from ... import __version__
 from ...model.errors import TdnfError
 from ...model.radiator import Radiator
 from .. import damage
@@ -21,25 +22,26 @@ VERSION = 1
 def recognises(path: Path) -> bool:
     if not (path.is_file() and h5py.is_hdf5(path)):
         return False
-    with damage.named("HDF5"), h5py.File(path, "r") as file:
+    with damage.named("HDF5"), nodes.opened(path) as file:
         return "format" in file.attrs and nodes.text(file, "format") == "tdnf"
 
 
 def write(content: Radiator | Scan, path: Path) -> None:
     # HDF5's formats from 1.10 on carry checksums over attributes and structure, not only over data.
-    with h5py.File(path, "w", libver=("v110", "v110")) as file:
-        nodes.set_text(file, format="tdnf")
+    # Nothing else knows of the temporary file, so it needs no lock, which some network drives do not give.
+    with h5py.File(path, "w", libver=("v110", "v110"), locking=False) as file:
+        nodes.set_text(file, format="tdnf", release=__version__)
         file.attrs["version"] = VERSION
         kinds.write(file, content)
 
 
 def read(path: Path) -> Radiator | Scan:
     try:
-        with h5py.File(path, "r") as file:
+        with nodes.opened(path) as file:
             return _read(file)
     except TdnfError:
         raise
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
         raise TdnfError(f"the file is damaged or cut short: {' '.join(str(error).split())}") from error
 
 

@@ -24,10 +24,10 @@ def _write(group: h5py.Group, antenna: EquivalentCurrents) -> None:
             "shapes": np.array([sheet.shape for sheet in solution.sheets]),
             "coefficients": solution.coefficients,
             "misses": solution.misses,
-            "trusted": solution.trusted.astype(np.uint8),
         }
         for name, values in arrays.items():
             nodes.set_array(member, name, values)
+        nodes.set_flags(member, "trusted", solution.trusted)
 
 
 def _read(group: h5py.Group) -> EquivalentCurrents:
@@ -55,7 +55,7 @@ def _solution(group: h5py.Group) -> Solution:
         nodes.complex_array(group, "coefficients", size).astype(np.complex128),
         nodes.number(group, "residual"),
         int(nodes.number(group, "iterations")),
-        nodes.array(group, "trusted", None, None) > 0,
+        nodes.flags(group, "trusted", None, None),
         nodes.complex_array(group, "misses", None, size),
         (far, near),
     )

@@ -19,8 +19,9 @@ def _write(group: h5py.Group, antenna: CylindricalWaves) -> None:
     )
     if math.isfinite(antenna.until):
         group.attrs["until"] = antenna.until
-    for name in ("signs", "heights", "surveyed", "holds"):
+    for name in ("signs", "heights", "surveyed"):
         nodes.set_array(group, name, getattr(antenna, name).astype(float))
+    nodes.set_flags(group, "holds", antenna.holds)
 
 
 def _read(group: h5py.Group) -> CylindricalWaves:
@@ -42,7 +43,7 @@ def _read(group: h5py.Group) -> CylindricalWaves:
         filtered=bool(nodes.number(group, "filtered")),
         heights=nodes.array(group, "heights", 2),
         surveyed=surveyed,
-        holds=nodes.array(group, "holds", len(surveyed)) != 0,
+        holds=nodes.flags(group, "holds", len(surveyed)),
         until=nodes.number(group, "until") if "until" in group.attrs else math.inf,
         notes=nodes.common(group)["notes"],
     )

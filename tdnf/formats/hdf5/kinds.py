@@ -76,7 +76,9 @@ def read(group: h5py.Group) -> Radiator | Scan:
     if group.name.count("/") > _DEEPEST:
         raise TdnfError("its groups nest without end")
     if (name := nodes.text(group, "kind")) not in MODULES:
-        raise TdnfError(f"it holds {name!r:.40}, which this tdnf does not know; upgrade tdnf")
+        raise TdnfError(
+            f"it holds {name!r:.40}, a kind of content that this tdnf does not know; upgrade tdnf"
+        )
     content = _kind(name).read(group)
     if isinstance(content, Radiator) and "history" in group.attrs:
         content._recount(*nodes.texts(group, "history"))

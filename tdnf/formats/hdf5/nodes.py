@@ -1,7 +1,9 @@
 """Checked reading and writing of the pieces of an HDF5 file."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import h5py
@@ -11,7 +13,19 @@ from ...model import checks
 from ...model.errors import TdnfError
 from ...model.medium import Medium
 from ...model.waveform import Waveform
-from ...numerics.arrays import Array
+from ...numerics.arrays import Array, BoolArray
+
+# Those of h5py itself. Any other would load a plug-in, or is seldom used and little tested.
+_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32, h5py.h5z.FILTER_LZF}
+# Deflate, the stronger of those, packs at most 1032 bytes into one.
+_DENSEST = 1100
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[h5py.File]:
+    """For reading. Through Python's own file, because HDF5 wants locks that some network drives do not give."""
+    with path.open("rb") as stream, h5py.File(stream, "r") as file:
+        yield file
 
 
 def attribute(node: h5py.HLObject, name: str) -> Any:
@@ -52,9 +66,11 @@ def texts(node: h5py.HLObject, name: str) -> tuple[str, ...]:
 
 
 def member(group: h5py.Group, name: str, kind: type = h5py.Group) -> Any:
-    """A group or dataset that lies in this file. Links to other files are not followed."""
+    """A group or dataset that lies in this file. Links are not followed, and nothing may be there twice."""
     if not isinstance(group.get(name, getlink=True), h5py.HardLink) or not isinstance(group[name], kind):
         raise TdnfError(f"{group.name} lacks the {kind.__name__.lower()} {name!r}")
+    if h5py.h5o.get_info(group[name].id).rc > 1:
+        raise TdnfError(f"{group[name].name} is linked from several places")
     return group[name]
 
 
@@ -62,19 +78,28 @@ def set_array(group: h5py.Group, name: str, values: Array) -> h5py.Dataset:
     return group.create_dataset(name, data=values, fletcher32=True)
 
 
+def set_flags(group: h5py.Group, name: str, values: BoolArray) -> None:
+    set_array(group, name, values.astype(np.uint8))
+
+
+def flags(group: h5py.Group, name: str, *shape: int | None) -> BoolArray:
+    return np.asarray(array(group, name, *shape) != 0)
+
+
 def array(group: h5py.Group, name: str, *shape: int | None) -> Array:
     """Finite real numbers. None in `shape` stands for any length but zero."""
-    values = _values(group, name, shape)
+    values = unchecked(group, name, *shape)
     if values.dtype not in (np.float32, np.float64) or not np.isfinite([values.min(), values.max()]).all():
         return checks.reals(values, name)
     return values
 
 
 def complex_array(group: h5py.Group, name: str, *shape: int | None) -> Array:
-    return checks.complexes(_values(group, name, shape), name)
+    return checks.complexes(unchecked(group, name, *shape), name)
 
 
-def _values(group: h5py.Group, name: str, shape: tuple[int | None, ...]) -> Array:
+def unchecked(group: h5py.Group, name: str, *shape: int | None) -> Array:
+    """An array of that shape, whatever it holds."""
     dataset = member(group, name, h5py.Dataset)
     if dataset.external or dataset.is_virtual:
         raise TdnfError(f"{dataset.name} keeps its data in another file")
@@ -84,6 +109,13 @@ def _values(group: h5py.Group, name: str, shape: tuple[int | None, ...]) -> Arra
         wanted = ", ".join("any" if n is None else str(n) for n in shape)
         raise TdnfError(f"{dataset.name} has shape {dataset.shape}, where ({wanted}) is needed")
     checks.fits(dataset.shape, dataset.dtype.itemsize, dataset.name)
+    settings = dataset.id.get_create_plist()
+    for code in {settings.get_filter(i)[0] for i in range(settings.get_nfilters())} - _FILTERS:
+        raise TdnfError(
+            f"{dataset.name} is packed by HDF5's filter {code}; repack the file with gzip, or with none"
+        )
+    if dataset.nbytes > (_DENSEST if dataset.compression else 1) * dataset.id.get_storage_size():
+        raise TdnfError(f"{dataset.name} has the shape {dataset.shape}, but its values were not all written")
     values: Array = dataset[()]
     return values
 

@@ -43,13 +43,13 @@ def sweep_arguments(group: h5py.Group) -> dict[str, Any]:
 
 
 def _write_marks(group: h5py.Group, antenna: ScannedSweep | SoundSweep) -> None:
-    nodes.set_array(group, "holds", antenna.holds.astype(float))
+    nodes.set_flags(group, "holds", antenna.holds)
     nodes.set_array(group, "spans", antenna.spans)
 
 
 def _marks(group: h5py.Group) -> dict[str, Any]:
     count = len(nodes.frequencies(group))
-    return {"holds": nodes.array(group, "holds", count) != 0, "spans": nodes.array(group, "spans", count, 2)}
+    return {"holds": nodes.flags(group, "holds", count), "spans": nodes.array(group, "spans", count, 2)}
 
 
 def _write_scanned(group: h5py.Group, antenna: ScannedSweep) -> None:

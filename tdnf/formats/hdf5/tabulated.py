@@ -22,13 +22,14 @@ def _write(group: h5py.Group, antenna: ListedField | ListedMultipoles) -> None:
         return
     nodes.set_common(group, antenna.medium, (), antenna.notes)
     nodes.set_text(group, chart=table.chart, basis=table.basis)
-    listed = ~np.isnan(table.values).any(axis=-1)
-    arrays = {"freqs": table.freqs, "first": table.first, "second": table.second, "power": table.power}
-    for name, values in (
-        arrays | {"field": np.nan_to_num(table.values), "listed": listed.view(np.uint8)}
-    ).items():
-        if values is not None:
-            nodes.set_array(group, name, values)
+    arrays = {"freqs": table.freqs, "first": table.first, "second": table.second}
+    for name, values in (arrays | {"field": np.nan_to_num(table.values)}).items():
+        nodes.set_array(group, name, values)
+    nodes.set_flags(group, "listed", ~np.isnan(table.values).any(axis=-1))
+    if table.valid is not None:
+        nodes.set_flags(group, "valid", table.valid)
+    if table.power is not None:
+        nodes.set_array(group, "power", table.power)
 
 
 def _read_table(group: h5py.Group) -> Radiator:
@@ -38,10 +39,11 @@ def _read_table(group: h5py.Group) -> Radiator:
     values = nodes.complex_array(group, "field", *shape, None).astype(complex, copy=False)
     if values.shape[-1] > 2:
         raise TdnfError(f"field has {values.shape[-1]} components, where there are one or two")
-    values[nodes.array(group, "listed", *shape) == 0] = np.nan
+    values[~nodes.flags(group, "listed", *shape)] = np.nan
     power = nodes.array(group, "power", len(freqs)) if "power" in group else None
+    valid = nodes.flags(group, "valid", *shape) if "valid" in group else None
     chart, basis = nodes.text(group, "chart"), nodes.text(group, "basis")
-    table = Tabulation(freqs, first, second, values, chart, power, basis, _layout(group))
+    table = Tabulation(freqs, first, second, values, chart, power, basis, _layout(group), valid)
     return radiator_of(table, common["medium"], common["notes"])
 
 

@@ -28,7 +28,7 @@ def read_matlab(path: Path) -> Variables:
 
     with damage.named("MATLAB"):
         if h5py.is_hdf5(path):
-            with h5py.File(path, "r") as file:
+            with nodes.opened(path) as file:
                 return dict(_of_hdf5(file, ""))
         for name, shape, _ in io.whosmat(path):
             checks.fits(shape, 16, name)
@@ -49,9 +49,19 @@ def _of_hdf5(group: h5py.Group, prefix: str) -> Iterator[tuple[str, Array]]:
         node = nodes.member(group, name, h5py.HLObject)
         if isinstance(node, h5py.Group):
             yield from _of_hdf5(node, f"{prefix}{name}.") if prefix.count(".") < 4 else ()
-        elif node.size and (node.dtype.names == ("real", "imag") or node.dtype.kind in "iuf"):
-            values = nodes._values(group, name, (None,) * node.ndim)
+        elif _holds_numbers(node):
+            values = nodes.unchecked(group, name, *[None] * node.ndim)
             yield prefix + name, (values["real"] + 1j * values["imag"] if node.dtype.names else values).T
+
+
+def _holds_numbers(node: h5py.Dataset) -> bool:
+    """Text is stored as integers too, and so is the shape of an empty array."""
+    kind = nodes.text(node, "MATLAB_class") if "MATLAB_class" in node.attrs else "double"
+    numeric = node.dtype.names == ("real", "imag") or node.dtype.kind in "iuf"
+    return (
+        bool(numeric and node.size and re.match("double|single|u?int", kind))
+        and "MATLAB_empty" not in node.attrs
+    )
 
 
 def read_numpy(path: Path) -> Variables:

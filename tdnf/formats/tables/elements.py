@@ -7,7 +7,7 @@ import numpy as np
 from ...model.errors import TdnfError
 from ...numerics.arrays import ComplexArray, FloatArray
 from .. import quantities
-from ..files import FileName, _reading
+from ..files import FileName, reading
 from ..text import headings
 from ..text.lines import opened
 from ..text.table import Column, read_table
@@ -18,7 +18,7 @@ _NAMES = re.compile("excitation|intended|weight", re.I)
 
 def read_elements(path: FileName, length_unit: str | None = None) -> tuple[FloatArray, ComplexArray | None]:
     """Positions (E, 3) in metres, with z zero by default; and the intended excitations, if it has them."""
-    with _reading(path) as file, opened(file) as text:
+    with reading(path) as file, opened(file) as text:
         table = read_table(text, lambda heading: headings.known(_NAMES.sub("e", heading)))
         if not {"x", "y"} <= table.keys():
             raise TdnfError("a table of elements needs the columns x and y")

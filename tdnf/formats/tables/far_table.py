@@ -12,7 +12,7 @@ from ...model import checks
 from ...model.errors import TdnfError
 from ...model.medium import Medium
 from ...model.radiator import Radiator
-from ...numerics.arrays import ComplexArray, FloatArray, IntArray
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from ..options import OF_FAR_FIELDS, Options
 from ..sampled import Sampled, degrees, write_rows
 from ..text.table import Table
@@ -42,7 +42,10 @@ def far_field_of(table: Table, options: Options, doubts: Sequence[str]) -> Radia
         freqs, which = columns.frequencies(table["frequency"])
     else:
         freqs, which = options.lacking_frequencies(), np.zeros(len(theta), np.int64)
-    listed = tabulated(freqs, which, theta, phi, values)
+    valid = table["valid"].values if "valid" in table else np.ones(len(theta))
+    if not np.isin(valid, (0, 1)).all():
+        raise TdnfError("its column valid holds other numbers than 0 and 1; skip it with - in --columns")
+    listed = tabulated(freqs, which, theta, phi, values, valid=valid == 1)
     if (holes := np.isnan(listed.values[..., 0])).any():
         notes.append(
             f"its grid of θ and φ lacks {holes.sum()} of {holes.size} values; near them nothing is valid"
@@ -58,6 +61,7 @@ def tabulated(
     second: FloatArray,
     values: ComplexArray,
     chart: str = "polar",
+    valid: BoolArray | None = None,
 ) -> Tabulation:
     """From rows in any order, with values (rows, C)."""
     gathering.check_last_line([which.astype(float), first, second])
@@ -74,7 +78,10 @@ def tabulated(
             f"it gives different values for θ = {np.degrees(first[at]):g}°, φ = {np.degrees(second[at]):g}° at one "
             "frequency; does it lack a column, such as frequency or r?"
         )
-    return Tabulation(freqs, rows, lines, grid, chart)
+    marks = np.ones(shape, bool)
+    if valid is not None:
+        marks[which[~valid], row[~valid], line[~valid]] = False
+    return Tabulation(freqs, rows, lines, grid, chart, valid=marks)
 
 
 def _lines(angles: FloatArray) -> tuple[FloatArray, IntArray]:
@@ -99,6 +106,11 @@ def from_gains(table: Tabulation, medium: Medium, basis: str = "its own scale of
 def finished(
     table: Tabulation, options: Options, notes: Sequence[str] = (), medium: Medium | None = None
 ) -> Radiator:
+    if table.valid is not None:  # a zero that is not valid stands for no value
+        unknown = ~table.valid & ~table.values.any(axis=-1)
+        values = np.where(unknown[..., None], np.nan, table.values) if unknown.any() else table.values
+        valid = table.valid | unknown
+        table = replace(table, values=values, valid=None if valid.all() else valid)
     if options.conjugate:
         table = replace(table, values=table.values.conj())
     table, doubts = bases.mended(table)
@@ -106,9 +118,24 @@ def finished(
 
 
 def write(file: TextIO, sampled: Sampled) -> None:
-    names = ["p"] if sampled.components == 1 else ["etheta", "ephi"]
-    file.write(",".join(["frequency,theta,phi", *(f"{name}_re,{name}_im" for name in names)]) + "\n")
-    form = ",".join(["%.12g"] * (3 + 2 * len(names)))
-    theta, phi = degrees(sampled.theta)[:, None], degrees(sampled.phi)
+    """With a last column `valid`, if any direction is not."""
+    if not _written(file, sampled, marked=False):
+        file.seek(0)
+        file.truncate()
+        _written(file, sampled, marked=True)
+
+
+def _written(file: TextIO, sampled: Sampled, marked: bool) -> bool:
+    names = ["frequency", "theta", "phi"]
+    for name in ["p"] if sampled.components == 1 else ["etheta", "ephi"]:
+        names += [f"{name}_re", f"{name}_im"]
+    names += ["valid"] * marked
+    file.write(",".join(names) + "\n")
+    form, theta, phi = ",".join(["%.12g"] * len(names)), degrees(sampled.theta)[:, None], degrees(sampled.phi)
     for freq, field in zip(sampled.freqs, sampled.fields(), strict=True):
-        write_rows(file, form, np.array(freq), theta, phi, *np.moveaxis(field, -1, 0))
+        if not (marked or sampled.valid.all()):
+            return False
+        write_rows(
+            file, form, np.array(freq), theta, phi, *np.moveaxis(field, -1, 0), *[sampled.valid] * marked
+        )
+    return True

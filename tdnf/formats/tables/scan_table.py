@@ -30,6 +30,11 @@ def scan_of(table: Table, options: Options, notes: Sequence[str] = (), solver: b
     names = columns.channels_of(table)
     if "time" in table and "frequency" in table:
         raise TdnfError("it has columns of both time and frequency; skip one with - in --columns")
+    if "valid" in table and not table.pop("valid").values.all():
+        notes = [
+            *notes,
+            "its column valid has zeros, but a scan's rows are all used; delete those to be left out",
+        ]
     system = _system(table)
     stated = {name for name, column in table.items() if column.unit}
     lines = _coordinates(table, system, options)

@@ -17,6 +17,7 @@ _AXES = {
     "phi": "phi",
     "frequency": "frequency|frequencies|freqs?|f",
     "time": "times?|t",
+    "valid": "valid",
     **{f"polarisation{axis}": f"pol(?:ari[sz]ation)?{axis}" for axis in "xyz"},
     **{f"pointing{axis}": f"pointing{axis}" for axis in "xyz"},
 }

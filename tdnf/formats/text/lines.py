@@ -76,10 +76,19 @@ class Text:
             self._take(1)
         return ""
 
+    def comments(self, mark: str) -> list[str]:
+        """Take the lines that come next and begin with that mark."""
+        taken = []
+        while self.peek().lstrip('"').startswith(mark):
+            taken.append(self.line("a comment"))
+        return taken
+
     def numbers(self, what: str, count: int, comments: tuple[str, ...] = ()) -> list[float]:
         """The next line that is not empty, which must hold so many numbers."""
         self.peek(comments)
         line = self.line(what)
+        for mark in comments:
+            line = line.partition(mark)[0]
         values = cells.numbers(line, count)
         if values is None or len(values) != count:
             raise self.fault(f"has {' '.join(line.split())!r:.60} where {what} should be")

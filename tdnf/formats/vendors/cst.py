@@ -19,6 +19,7 @@ from ..tables.scan_table import scan_of
 from ..text import headings
 from ..text.lines import Text
 from ..text.table import Table, read_table
+from . import marks
 
 _LABELS = ("//",)
 _USUAL_AXES = [[0.0, 0.0, 0.0], [0.0, 0.0, 1.0], [1.0, 0.0, 0.0]]
@@ -34,7 +35,7 @@ _FIELDS, _GAINS = ("v", "e"), ("dir", "gain", "grlz")
 
 
 def recognises(head: list[str]) -> bool:
-    return _has(head, _SOURCE) or _has(head, _FAR) or (_has(head, _NEAR) and _has(head, r"^#?-{20}"))
+    return _has(head, _SOURCE) or _has(head, _FAR) or (_has(head, _NEAR) and _has(head, r"^#?-{20}|^#x \["))
 
 
 def _has(head: list[str], pattern: str) -> bool:
@@ -62,13 +63,14 @@ def _source(text: Text, options: Options) -> Radiator:
     facts = np.array([text.numbers("a power or a frequency", 1, _LABELS) for _ in range(4 * count)]).reshape(
         -1, 4
     )
-    blocks = []
+    blocks, valid = [], []
     for _ in range(count):
         shape = [
             text.count(n, "a number of samples") for n in text.numbers("the numbers of samples", 2, _LABELS)
         ]
         text.peek(_LABELS)
         blocks.append(text.block(shape, 6).reshape(-1, 6))
+        valid.append(marks.parse(text.comments(*_LABELS), len(blocks[-1])))
     text.finish(_LABELS)
     chosen, freqs = options.blocks(list(facts[:, 3]))
     if any(not np.array_equal(blocks[i][:, :2], blocks[chosen[0]][:, :2]) for i in chosen):
@@ -76,7 +78,8 @@ def _source(text: Text, options: Options) -> Radiator:
     rows = np.concatenate([blocks[i] for i in chosen])
     which = np.repeat(np.arange(len(chosen)), len(blocks[chosen[0]]))
     phi, theta = np.radians(rows[:, :2].T)
-    table = far_table.tabulated(freqs, which, theta, phi, rows[:, 2::2] + 1j * rows[:, 3::2])
+    values, marked = rows[:, 2::2] + 1j * rows[:, 3::2], np.concatenate([valid[i] for i in chosen])
+    table = far_table.tabulated(freqs, which, theta, phi, values, valid=marked)
     layout = {"format": "ffs", "axes": axes, "watts": facts[chosen, :3].tolist()}
     power = facts[chosen, 0] if (facts[chosen, 0] > 0).all() else None
     placed = "it places the source at a position or along axes of its own; the pattern is given in the source's axes"
@@ -186,4 +189,5 @@ def write(file: TextIO, sampled: Sampled) -> None:
         file.write(f"\n// >> Total #phi samples, total #theta samples\n{len(phi)} {len(theta)}\n\n")
         file.write("// >> Phi, Theta, Re(E_Theta), Im(E_Theta), Re(E_Phi), Im(E_Phi): \n")
         write_rows(file, f"{angle}  {angle}  %15.8e  %15.8e %15.8e  %15.8e", phi, theta, *field.T)
+        file.writelines(f"// {line}\n" for line in marks.lines(sampled.valid.T))
     file.write("\n")

@@ -12,7 +12,7 @@ from ...model import sweeps
 from ...model.errors import TdnfError, warn
 from ...model.radiator import Radiator
 from ...model.scan import Scan
-from ...numerics.arrays import FloatArray
+from ...numerics.arrays import BoolArray, FloatArray
 from ..options import OF_FAR_FIELDS, OF_SCANS, Options
 from ..sampled import Sampled, degrees, write_rows
 from ..tables import far_table
@@ -20,6 +20,7 @@ from ..tables.scan_table import scan_of
 from ..text import cells
 from ..text.lines import Text
 from ..text.table import Column
+from . import marks
 
 #: A near field's coordinates and components, in the order of its columns.
 _SYSTEMS = {
@@ -37,6 +38,7 @@ class _Block(NamedTuple):
     header: list[str]
     names: list[str]
     rows: FloatArray
+    valid: BoolArray
 
 
 def recognises(head: list[str]) -> bool:
@@ -100,7 +102,7 @@ def _block(text: Text) -> _Block:
         raise TdnfError(
             f"the rows after line {start} lie on {found} lines, where the header announces {counts}"
         )
-    return _Block(freq, keys, header, names, rows)
+    return _Block(freq, keys, header, names, rows, marks.parse(text.comments("**"), len(rows)))
 
 
 def _near_field(blocks: list[_Block], freqs: FloatArray, options: Options, notes: Sequence[str]) -> Scan:
@@ -137,36 +139,30 @@ def _far_field(
         raise TdnfError(f"its columns are {', '.join(names[:6])}, not θ, φ and the parts of Etheta and Ephi")
     first, second = rows[:, :2].T if sines else np.radians(rows[:, :2].T)
     which = np.repeat(np.arange(len(freqs)), len(blocks[0].rows))
-    table = far_table.tabulated(
-        freqs, which, first, second, rows[:, 2:6:2] + 1j * rows[:, 3:6:2], "sines" if sines else "polar"
-    )
+    values, valid = rows[:, 2:6:2] + 1j * rows[:, 3:6:2], np.concatenate([block.valid for block in blocks])
+    table = far_table.tabulated(freqs, which, first, second, values, "sines" if sines else "polar", valid)
     layout = {"format": "ffe", "title": title, "headers": [block.header for block in blocks]}
-    result = names[-1].removesuffix("(total)")
-    if (
-        len(names) == 9
-        and result in ("directivity", "gain", "realisedgain")
-        and (abs(rows[:, 8]) < 2000).all()
-    ):
-        peaks = np.array([block.rows[block.rows[:, 8].argmax()] for block in blocks])
-        power = (
-            2
-            * np.pi
-            * (peaks[:, 2:6] ** 2).sum(axis=1)
-            / (options.medium().impedance * 10 ** (peaks[:, 8] / 10))
-        )
-        efficiency = [cells.number(block.keys.get("efficiency", "")) for block in blocks]
-        shares = np.array(
-            [share if result == "gain" and share and share <= 1.1 else 1 for share in efficiency]
-        )
-        basis = (
-            ""
-            if result == "directivity" or (result == "gain" and None not in efficiency)
-            else "its figures of gain"
-        )
-        if power.all():
-            table = replace(table, power=power * shares, basis=basis)
-            layout["watts"] = power.tolist()
+    if (stated := _stated_power(blocks, options.medium().impedance)) is not None:
+        watts, radiated, basis = stated
+        table = replace(table, power=radiated, basis=basis)
+        layout["watts"] = watts.tolist()
     return far_table.finished(replace(table, layout=layout), options, notes)
+
+
+def _stated_power(blocks: list[_Block], impedance: float) -> tuple[FloatArray, FloatArray, str] | None:
+    """The power to which its decibels refer; the radiated power; and what that rests on, if it is not exact."""
+    names = blocks[0].names
+    result = names[-1].removesuffix("(total)")
+    if len(names) != 9 or result not in ("directivity", "gain", "realisedgain"):
+        return None
+    peaks = np.array([block.rows[block.rows[:, 8].argmax()] for block in blocks])
+    if abs(peaks[:, 8]).max() > 2000 or not peaks[:, 2:6].any(axis=1).all():
+        return None
+    watts = 2 * np.pi * (peaks[:, 2:6] ** 2).sum(axis=1) / (impedance * 10 ** (peaks[:, 8] / 10))
+    shares = np.array([cells.number(block.keys.get("efficiency", "")) or 0 for block in blocks])
+    if result == "gain" and ((shares > 0) & (shares <= 1.1)).all():
+        return watts, watts * shares, ""
+    return watts, watts, "" if result == "directivity" else "its figures of gain"
 
 
 def write(file: TextIO, sampled: Sampled) -> None:
@@ -192,6 +188,7 @@ def write(file: TextIO, sampled: Sampled) -> None:
         ratios = abs(field.T) ** 2 * (2 * np.pi / (sampled.medium.impedance * power[index]))
         levels = 10 * np.log10(np.maximum([*ratios, ratios.sum(axis=0)], 10 ** (_NOTHING_DB / 10)))
         write_rows(file, " " * 16 + "%18.8E" * 9, theta, phi, *field.T, *levels)
+        file.writelines(f"** {line}\n" for line in marks.lines(sampled.valid.T))
         file.write("\n")
 
 

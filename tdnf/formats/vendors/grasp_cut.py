@@ -9,7 +9,7 @@ from ...expansions.tabulated.tabulation import Tabulation
 from ...model.errors import TdnfError, warn
 from ...model.radiator import Radiator
 from ...model.scan import Scan
-from ...numerics.arrays import ComplexArray, FloatArray
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
 from .. import quantities
 from ..options import OF_FAR_FIELDS, Options
 from ..sampled import Sampled, degrees, write_rows
@@ -18,6 +18,7 @@ from ..tables.scan_table import scan_of
 from ..text import cells
 from ..text.lines import Text
 from ..text.table import Column
+from . import marks
 
 BASIS = "GRASP's scale, in which the antenna takes 4π W and |E|² is its gain"
 
@@ -30,6 +31,7 @@ class _Cut(NamedTuple):
     #: V_INI, V_INC, V_NUM, ICOMP, ICUT and NCOMP, which a set of cuts must share.
     kind: tuple[float, ...]
     values: ComplexArray
+    valid: BoolArray
 
 
 def recognises(head: list[str]) -> bool:
@@ -82,22 +84,24 @@ def read(text: Text, options: Options) -> Radiator | Scan:
         raise TdnfError("its cuts differ in their angles or their polarisation")
     along, across = np.radians(start + step * np.arange(count)), np.radians([cut.constant for cut in cuts])
     pairs = np.array([[cut.values[:, :2] for cut in sets[i]] for i in chosen])
-    theta, phi, pairs = (along, across, pairs.swapaxes(1, 2)) if icut == 1 else (across, along, pairs)
+    theta, phi, valid = across, along, np.array([[cut.valid for cut in sets[i]] for i in chosen])
+    if icut == 1:
+        theta, phi, pairs, valid = along, across, pairs.swapaxes(1, 2), valid.swapaxes(1, 2)
     field = bases.to_polar(pairs, phi, icomp == 2, icomp != 1)
     if near and options.distance is not None:
         return _sphere(freqs, theta, phi, field, options)
     options.only("a far field", *OF_FAR_FIELDS)
     layout = {"format": "cut", "icomp": int(icomp), "icut": int(icut)}
-    table = far_table.from_gains(Tabulation(freqs, theta, phi, field, layout=layout), options.medium(), BASIS)
-    return far_table.finished(table, options)
+    table = Tabulation(freqs, theta, phi, field, layout=layout, valid=valid)
+    return far_table.finished(far_table.from_gains(table, options.medium(), BASIS), options)
 
 
 def _cuts(text: Text) -> list[_Cut]:
     cuts: list[_Cut] = []
     while line := text.peek():
-        freq = None
+        title = ""
         if cells.numbers(line, 7) is None:
-            freq = quantities.frequency_in(text.line("a cut"))
+            title = text.line("a cut")
         elif cuts and not _is_header(cells.numbers(line, 7)):
             text.finish()
         numbers = text.numbers(_HEADER, 7)
@@ -106,7 +110,8 @@ def _cuts(text: Text) -> list[_Cut]:
         start, step, count, constant, icomp, icut, components = numbers
         basis_of(icomp, text)
         values = text.block((text.count(count, "V_NUM"),), 2 * int(components)).view(np.complex128)
-        cuts.append(_Cut(freq, constant, (start, step, count, icomp, icut, components), values))
+        kind, valid = (start, step, count, icomp, icut, components), marks.parse([title], len(values))
+        cuts.append(_Cut(quantities.frequency_in(title), constant, kind, values, valid))
     return cuts
 
 
@@ -149,8 +154,10 @@ def write(file: TextIO, sampled: Sampled) -> None:
     for freq, watts, field in zip(sampled.freqs, power, sampled.fields(), strict=True):
         pairs = bases.from_polar(field, sampled.phi, icomp == 2, icomp != 1)
         pairs = pairs * np.sqrt(2 * np.pi / (sampled.medium.impedance * watts))
-        for constant, cut in zip(across, pairs if conical else pairs.swapaxes(0, 1), strict=False):
-            file.write(f"Field data in cuts, frequency={freq:.12g}Hz\n")
+        cuts, valid = (pairs, sampled.valid) if conical else (pairs.swapaxes(0, 1), sampled.valid.T)
+        for constant, cut, own in zip(across, cuts, valid, strict=False):
+            title = [f"Field data in cuts, frequency={freq:.12g}Hz", *marks.lines(own, single=True)]
+            file.write(", ".join(title) + "\n")
             file.write(
                 f"{along[0]:18.10E}{step:18.10E} {len(along):4}{constant:18.10E}{icomp:5.0f}{1 + conical:5}    2\n"
             )

@@ -7,6 +7,7 @@ import numpy as np
 from ...expansions.tabulated.tabulation import Tabulation
 from ...model import checks
 from ...model.errors import TdnfError
+from ...model.medium import SPEED_OF_LIGHT
 from ...model.radiator import Radiator
 from ...model.scan import Scan
 from ...numerics.arrays import ComplexArray, FloatArray
@@ -20,6 +21,10 @@ from ..text.table import Column
 from .grasp_cut import BASIS, basis_of, near_field_volts
 
 _PLANE, _SPHERICAL = 3, (1, 4, 5, 6, 7, 9, 10)
+# GRASP may begin the next key right after a list's last number.
+_LISTED = re.compile(
+    r"(FREQUENCIES|WAVELENGTHS)\W{0,9}\[(\w+)\]:((?:[-+\d\s.,;]|(?<=\d)[ED](?=[-+\d]))*)", re.I
+)
 
 
 def recognises(head: list[str]) -> bool:
@@ -59,19 +64,22 @@ def read(text: Text, options: Options) -> Radiator | Scan:
 
 
 def _frequencies(text: Text) -> list[float]:
-    """Those that the lines above ++++ list."""
-    freqs: list[float] = []
-    unit = None
-    while not (line := text.line("the line ++++")).strip(cells.FILLER).startswith("++++"):
-        if match := re.match(r'"?FREQUENCIES\W*\[(\w+)\]:(.*)', line, re.I):
-            unit, line = quantities.scale(match[1], "frequency"), match[2]
-        elif re.match(r'"?FREQUENCY:', line, re.I) and (freq := quantities.frequency_in(line)):
-            freqs.append(freq)
-        if unit and (numbers := cells.numbers(line)) is not None:
-            freqs += [unit * number for number in numbers]
+    """Those that the lines above ++++ list, as such or as wavelengths. Each source may list them again."""
+    lines = []
+    while not (line := text.line("the line ++++").strip(cells.FILLER)).startswith("++++"):
+        lines.append(line[:1000])
+    lists = set()
+    for kind, unit, values in _LISTED.findall("\n".join(lines)):
+        numbers = [number for line in values.splitlines() for number in cells.numbers(line) or ()]
+        if kind.upper() == "FREQUENCIES":
+            lists.add(tuple(number * quantities.scale(unit, "frequency") for number in numbers))
         else:
-            unit = None
-    return freqs
+            metres = quantities.scale(unit, "length")
+            lists.add(tuple(SPEED_OF_LIGHT / checks.positive(n * metres, "a wavelength") for n in numbers))
+    if lists:
+        return list(lists.pop()) if len(lists) == 1 else []
+    single = [quantities.frequency_in(line) for line in lines if line.upper().startswith("FREQUENCY:")]
+    return list(dict.fromkeys(filter(None, single)))
 
 
 def _set(text: Text, centre: list[float], components: int) -> tuple[FloatArray, FloatArray, ComplexArray]:

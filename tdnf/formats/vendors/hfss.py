@@ -10,6 +10,7 @@ from ...expansions.tabulated.tabulation import Tabulation
 from ...model.errors import TdnfError
 from ...model.radiator import Radiator
 from ...model.scan import Scan
+from ...numerics.arrays import FloatArray
 from .. import quantities
 from ..options import OF_FAR_FIELDS, OF_SCANS, Options
 from ..sampled import Sampled, degrees, write_rows
@@ -79,40 +80,47 @@ def _near_field(text: Text, options: Options) -> Scan:
     quantity = _QUANTITY.match(text.line("the name of its quantity").lstrip('"'))
     if not quantity or "".join(quantity.groups()[:3]).lower() != "xyz":
         raise text.fault("should name X, Y, Z and a quantity; export a Cartesian grid")
-    if quantity[4].lower() != "complex vector" or re.search(r"<[HJBD]x", quantity[5]):
+    if quantity[4].lower() != "complex vector" or re.search(r"<[HJBD]\w*x|Poynting", quantity[5]):
         raise text.fault(
-            "names a quantity that is not the complex vector E, and so lacks its phase; export <Ex,Ey,Ez>"
+            "names a quantity that is not the complex vector E, or that lacks its phase; export <Ex,Ey,Ez>"
         )
+    notes, named = [], quantity[5].strip(cells.FILLER)
+    if re.sub(r"\W|Smooth", "", named) != "ExEyEz":
+        notes.append(f"its quantity, {named!r:.60}, is taken to be the electric field")
     unit = "" if options.length_unit else "m"
     if grid is None:
         rows = np.stack(text.columns(cells.Parser(cells.delimiter_of(text.peek(), 9), 9)), axis=1)
     else:
-        limits = np.array(
-            [
-                [quantities.quantity(word, "length") for word in (part.split() + [""] * 3)[:3]]
-                for part in grid.groups()
-            ]
-        )
-        if abs(limits).max() > 1e9:
-            raise TdnfError("line 1 has limits beyond any real grid")
-        counts = [len(quantities.stepped(low, high, step)) if step else 1 for low, high, step in limits.T]
-        rows = text.block((math.prod(counts),), 9)
-        text.finish()
-        own = grid[1].split()[0].lstrip("-+.0123456789e")  # rows are in metres, or else in the header's unit
-        reach = 1e-3 * abs(limits).max()
-        fitting = [
-            name
-            for name in ("m", own)
-            if np.allclose(rows[0, :3] * quantities.scale(name, "length"), limits[0], 0, reach)
-        ]
+        rows, fitting = _grid_rows(text, grid)
         if not fitting and unit:
-            raise TdnfError("its first row does not lie at the minimum that line 1 gives; give --length-unit")
-        unit = fitting[0] if fitting else unit
+            raise TdnfError("its rows do not span the grid that line 1 gives; give --length-unit")
+        unit = fitting or unit
+        if (axes := re.search(r"CS:\W*(\w+)", grid.string)) and axes[1] != "Global":
+            notes.append(
+                f"its grid lies in the coordinate system {axes[1]:.40}, and the pattern is given in that"
+            )
     table = {name: Column(unit, rows[:, i]) for i, name in enumerate("xyz")}
     table |= {
         f"e{name}": Column("", rows[:, 3 + 2 * i] + 1j * rows[:, 4 + 2 * i]) for i, name in enumerate("xyz")
     }
-    return scan_of(table, options, solver=True)
+    return scan_of(table, options, notes, solver=True)
+
+
+def _grid_rows(text: Text, grid: re.Match[str]) -> tuple[FloatArray, str]:
+    """The rows, and the unit in which they span the grid, if any does. Older versions write metres."""
+    words = [(part.replace(", ", " ").split() + [""] * 3)[:3] for part in grid.groups()]
+    limits = np.array([[quantities.quantity(word, "length") for word in part] for part in words])
+    if abs(limits).max() > 1e9:
+        raise TdnfError("line 1 has limits beyond any real grid")
+    lines = [quantities.stepped(low, high, step) if step else np.array([low]) for low, high, step in limits.T]
+    rows = text.block((math.prod(map(len, lines)),), 9)
+    text.finish()
+    stated = re.findall(r"Unit:\W*(\w+)", grid.string)
+    corners, reach = [[line[end] for line in lines] for end in (0, -1)], 1e-3 * abs(limits).max()
+    for unit in (*stated, "m", *(word.lstrip("-+.0123456789eE") for word in words[0])):
+        if np.allclose(rows[[0, -1], :3] * quantities.scale(unit, "length"), corners, 0, reach):
+            return rows, unit
+    return rows, ""
 
 
 def write(file: TextIO, sampled: Sampled) -> None:

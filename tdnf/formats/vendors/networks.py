@@ -1,7 +1,11 @@
-"""Network analysers' files: Touchstone, through scikit-rf, and CITI."""
+"""Network analysers' files: Touchstone 1 and 2, and CITI.
 
-import io
+scikit-rf is not used. It drops the rows of a falling sweep, takes some comments for HFSS's data, and fails on
+the CITI file that a Keysight analyser saves of S21 alone.
+"""
+
 import re
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
@@ -9,12 +13,13 @@ import numpy as np
 from ...model import checks
 from ...model.errors import TdnfError
 from ...numerics.arrays import ComplexArray, FloatArray
-from .. import damage
+from .. import damage, quantities
 from ..text import cells
 from ..text.lines import opened
 
 _TOUCHSTONE = re.compile(r"\.(s(\d+)p|ts)", re.I)
 _MOST_PORTS = 64
+_NOISE_COLUMNS = 5
 
 
 def recognises(path: Path, head: list[str]) -> bool:
@@ -27,14 +32,9 @@ def read(path: Path) -> tuple[FloatArray, dict[str, ComplexArray]]:
         lines = [line.strip(cells.BLANKS) for line in text.ahead(1 << 62)]
     if not recognises(path, lines):
         raise TdnfError("it is neither a Touchstone file, named like .s2p, nor a CITI file")
-    counts = re.findall(r"(?im)^\[number of ports\]\s*(\d+)", "\n".join(lines)) + re.findall(
-        r"\d+", path.suffix
-    )
-    if any(int(count[:9]) > _MOST_PORTS for count in counts):
-        raise TdnfError(f"it has more than the limit of {_MOST_PORTS} ports")
     citi = any(line.startswith("CITIFILE") for line in lines[:20])
     with damage.named("CITI" if citi else "Touchstone"):
-        freqs, parameters = _citi(lines) if citi else _touchstone(lines, path.name)
+        freqs, parameters = _citi(lines) if citi else _touchstone(lines, path.suffix)
     freqs = checks.axis(freqs, "its frequencies")
     order = np.argsort(freqs)
     return freqs[order], {name: checks.complexes(values, name)[order] for name, values in parameters.items()}
@@ -48,23 +48,83 @@ def chosen(parameters: dict[str, ComplexArray], name: str | None, usual: str) ->
     return parameters[name]
 
 
-def _touchstone(lines: list[str], name: str) -> tuple[FloatArray, dict[str, ComplexArray]]:
-    from skrf.io.touchstone import Touchstone  # not Network, which tries to unpickle a file first
+def _phasors(pairs: FloatArray, form: str) -> ComplexArray:
+    first, second = pairs[..., 0], pairs[..., 1]
+    if form == "ri":
+        return first + 1j * second
+    size = 10 ** (first / 20) if form.startswith("db") else first
+    return size * np.exp(1j * np.radians(second))
 
-    file = io.StringIO(
-        "\n".join(line.replace(",", ".") if line[:1] != "!" else line for line in lines) + "\n"
-    )
-    file.name = name
-    content = Touchstone(file)
-    if content.parameter.lower() != "s":
-        raise TdnfError(f"it holds {content.parameter.upper()}-parameters, where S-parameters are needed")
-    freqs, s = content.get_sparameter_arrays()
-    ports = range(s.shape[1])
-    return freqs, {f"s{i + 1}{j + 1}": s[:, i, j] for i in ports for j in ports}
+
+def _touchstone(lines: list[str], suffix: str) -> tuple[FloatArray, dict[str, ComplexArray]]:
+    keys, rows = _touchstone_parts(lines)
+    words = set(keys.get("#", "").split())  # in any order, and each may be left out
+    for kind in words & set("yzgh"):
+        raise TdnfError(f"it holds {kind.upper()}-parameters, where S-parameters are needed")
+    if odd := [w for w in words if not re.fullmatch(r"[kmg]?hz|s|r|ri|ma|db|[-+.,\de]+", w)]:
+        raise TdnfError(f"its line of options has {odd[0]!r:.40}, which Touchstone does not define")
+    if "mixed-mode order" in keys:
+        raise TdnfError("it holds mixed-mode parameters, where those of single ports are needed")
+    ports = int(keys.get("number of ports") or re.sub(r"\D", "", suffix) or 0)
+    if not 0 < ports <= _MOST_PORTS:
+        raise TdnfError(f"it gives {ports} as its number of ports, where from 1 to {_MOST_PORTS} are needed")
+    shape = keys.get("matrix format", "full")
+    places = [
+        (i, j)
+        for i, j in product(range(1, ports + 1), repeat=2)
+        if {"full": True, "lower": i >= j, "upper": i <= j}[shape]
+    ]
+    if ports == 2 and keys.get("two-port data order") != "12_21":
+        places = [place[::-1] for place in places]
+    if (
+        ports == 2 and "version" not in keys
+    ):  # a row of noise parameters is shorter, and starts the sweep again
+        for index in range(1, len(rows)):
+            if (
+                len(rows[index]) == _NOISE_COLUMNS
+                and rows[index][0] <= rows[index - 1][0]
+                and len(rows[0]) == 9
+            ):
+                rows = rows[:index]
+                break
+    width, table = 1 + 2 * len(places), np.array(list(chain.from_iterable(rows)))
+    whole = np.isin(np.arange(width, len(table) + width, width), np.cumsum([len(row) for row in rows])).all()
+    count = int(keys.get("number of frequencies", len(table) // width))
+    if not count or not whole or len(table) != count * width:
+        raise TdnfError(
+            f"its rows are not whole sweeps of {width} numbers a frequency; is the file cut short?"
+        )
+    table = table.reshape(count, width)
+    values = _phasors(table[:, 1:].reshape(count, -1, 2), min(words & {"ri", "db"}, default="ma"))
+    parameters = {f"s{i}{j}": column for (i, j), column in zip(places, values.T, strict=True)}
+    if shape != "full":
+        parameters |= {f"s{j}{i}": parameters[f"s{i}{j}"] for i, j in places}
+    unit = next((word for word in words if word.endswith("hz")), "ghz")
+    return table[:, 0] * quantities.scale(unit, "frequency"), parameters
+
+
+def _touchstone_parts(lines: list[str]) -> tuple[dict[str, str], list[list[float]]]:
+    """The keywords' values, with the options under #; and the rows of the network's data."""
+    keys: dict[str, str] = {}
+    rows, section = [], "network data"
+    for number, whole in enumerate(lines, 1):
+        line = whole.partition("!")[0].strip(cells.FILLER).lower()
+        if line.startswith("#"):
+            keys.setdefault("#", line[1:])
+        elif match := re.fullmatch(r"\[([^\]]*)\]\s*(.*)", line):
+            section = match[1].strip().replace("_", " ")
+            keys[section] = match[2]
+        elif line and section == "network data":
+            try:
+                row = list(map(float, line.split()))
+            except ValueError:
+                if not (row := cells.numbers(line) or []):
+                    raise TdnfError(f"line {number} has {line!r:.40} where numbers should be") from None
+            rows.append(row)
+    return keys, rows
 
 
 def _citi(lines: list[str]) -> tuple[FloatArray, dict[str, ComplexArray]]:
-    """Read here, because scikit-rf fails on the file that a Keysight analyser saves of S21 alone."""
     content = "\n".join(line for line in lines if line)
     names = re.findall(r"(?m)^DATA\s+(\S+)\s+(\w+)", content)
     blocks = re.findall(r"(?ms)^BEGIN\n(.*?)\nEND$", content)
@@ -82,11 +142,10 @@ def _citi(lines: list[str]) -> tuple[FloatArray, dict[str, ComplexArray]]:
     )
     parameters = {}
     for (name, form), block in zip(names, blocks, strict=False):
-        first, second = np.array(block.replace(",", " ").split(), float).reshape(len(freqs), 2).T
-        size = {"MAGANGLE": first, "DBANGLE": 10 ** (first / 20)}.get(form.upper())
-        if size is None and form.upper() != "RI":
+        if form.upper() not in ("RI", "MAGANGLE", "DBANGLE"):
             raise TdnfError(f"it gives {name} as {form}, without a phase")
-        values = first + 1j * second if size is None else size * np.exp(1j * np.radians(second))
+        pairs = np.array(block.replace(",", " ").split(), float).reshape(len(freqs), 2)
+        values = _phasors(pairs, form.lower())
         parameters[re.sub(r"\W", "", name.lower())] = values
     if not names or len(blocks) != len(names) or len(freqs) != int(variables[0][1]):
         raise TdnfError("its data do not match its header; the file is damaged or cut short")

@@ -1,4 +1,4 @@
-"""Writing a feed's S11 as Touchstone, through scikit-rf."""
+"""Writing a feed's S11 as Touchstone."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -9,7 +9,7 @@ from ...model import checks
 from ...model.errors import TdnfError
 from ...model.radiator import Radiator
 from ..options import Request
-from ..sampled import create
+from ..sampled import create, write_rows
 from ..suffixes import TOUCHSTONE
 
 _FEWEST_POINTS = 401
@@ -17,8 +17,6 @@ _FEWEST_POINTS = 401
 
 def writer(antenna: Radiator, request: Request) -> Callable[[Path], None]:
     """By default across the valid band, in steps that resolve any resonance that the run did."""
-    import skrf
-
     freq, theta, phi, length_unit = request
     if (feed := antenna.feed) is None:
         raise TdnfError(f"{TOUCHSTONE} holds a feed's S11, and this result has no feed")
@@ -39,17 +37,12 @@ def writer(antenna: Radiator, request: Request) -> Callable[[Path], None]:
             freqs = np.linspace(held[0], held[-1], len(freqs))
     else:  # as for the other formats, in hertz
         freqs = np.unique(checks.axis(freq, "freq")) * feed.fmax / in_si.fmax
-    network = skrf.Network(
-        frequency=skrf.Frequency.from_f(freqs * in_si.fmax / feed.fmax, unit="Hz"),
-        s=feed.s11(freqs),
-        z0=feed.resistance,
-        name="feed",
-    )
-    network.comments = "\n".join(" " + " ".join(note.split()) for note in ("Written by tdnf", *antenna.notes))
-    text = network.write_touchstone(return_string=True, skrf_comment=False)
+    s11 = feed.s11(freqs)
 
     def write(path: Path) -> None:
         with create(path) as file:
-            file.write(text)
+            file.writelines(f"! {' '.join(note.split())}\n" for note in ("Written by tdnf", *antenna.notes))
+            file.write(f"# Hz S RI R {feed.resistance:.15g}\n")
+            write_rows(file, "%.15g %.15e %.15e", freqs * in_si.fmax / feed.fmax, s11)
 
     return write

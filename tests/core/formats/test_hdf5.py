@@ -91,6 +91,17 @@ def replace_series(file, **options):
     file.create_dataset("series", dtype=float, **options)
 
 
+def link_series(file, link):
+    del file["series"]
+    file["series"] = link
+
+
+def virtual_series(file):
+    layout = h5py.VirtualLayout(file.pop("series").shape, float)
+    layout[...] = h5py.VirtualSource(VERSION_1, "series", layout.shape)
+    file.create_virtual_dataset("series", layout)
+
+
 @pytest.mark.parametrize(
     ("edit", "cause"),
     [
@@ -103,6 +114,13 @@ def replace_series(file, **options):
         (lambda f: replace_series(f, shape=(9, 2, 7)), "shape"),
         (lambda f: replace_series(f, shape=(10**9, 2, 8), chunks=True), "limit"),
         (lambda f: replace_series(f, shape=(999, 2, 8), external=[("other.bin", 0, 10**6)]), "another file"),
+        (lambda f: replace_series(f, shape=(10**7, 2, 8), chunks=True), "not all written"),
+        (lambda f: replace_series(f, data=f["series"][()], scaleoffset=3), "filter 6"),
+        (lambda f: link_series(f, h5py.ExternalLink(VERSION_1, "series")), "lacks the dataset 'series'"),
+        (lambda f: link_series(f, h5py.SoftLink("/excitations/0")), "lacks the dataset 'series'"),
+        (lambda f: f["replaced"].update({"0": f["excitations/0"]}), "several places"),
+        (virtual_series, "another file"),
+        (lambda f: f.attrs.update(kind="holograms"), "'holograms', a kind .* upgrade tdnf"),
     ],
 )
 def test_a_file_that_contradicts_the_format_is_refused(tmp_path, edit, cause):
