@@ -138,6 +138,9 @@ class Sampled:
 
     def remark(self, unmarked: str) -> None:
         """Warn of what the file cannot say. `unmarked` is what keeps its readers from knowing what is valid."""
+        if not self._total:  # waves were written, and no direction was asked for
+            for index in range(len(self.freqs)):
+                self.field(index, np.linspace(0, np.pi, 19), np.arange(12) * np.pi / 6)
         if self._unknown and unmarked:
             warn(f"the file has zeros for the directions in which the field is not known, and {unmarked}")
         if self._doubtful and unmarked:

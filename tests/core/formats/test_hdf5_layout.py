@@ -13,6 +13,7 @@ import pytest
 import tdnf
 from tdnf.formats import hdf5
 from tdnf.formats.hdf5 import kinds
+from validation import oracles
 
 HERE = Path(__file__).parent
 STORED = sorted(HERE.glob("version-1*.h5"))
@@ -69,3 +70,45 @@ def test_long_notes_and_a_file_that_is_open_elsewhere(record, tmp_path):
     tdnf.save(replace(record, notes=notes), tmp_path / "a.h5")
     with h5py.File(tmp_path / "a.h5", locking=True):
         assert hdf5.read(tmp_path / "a.h5").notes == notes
+
+
+def stored(name):
+    return hdf5.read(HERE / f"version-1-{name}.h5")
+
+
+def test_a_stored_open_box_with_another_pulse_and_an_incident_wave():
+    """The dipoles of version-1.h5, driven by this pulse, in a wave three times as high."""
+    box, pulse = stored("open-box"), oracles.Burst(1.5e9, 5e-10, 2e-9).spectrum(np.array(1.5e9))
+    pattern = box.pattern(1.5e9, [0.5, 3], 1)
+    exact = tdnf.load(HERE / "version-1.h5").per_unit_excitation().pattern(1.5e9, [0.5, 3], 1).field * pulse
+    assert pattern.valid.ravel().tolist() == [True, False]
+    assert oracles.relative_error(pattern.field, exact) < 1e-4
+    assert box.whole._incident(np.array([1.5e9])) == pytest.approx(3 * abs(pulse), rel=1e-4, abs=0)
+
+
+def test_a_stored_table_with_its_marks_and_its_power(antenna):
+    table = stored("marked-field")
+    pattern = table.pattern(1e9, np.radians([20, 60]), 0)
+    assert pattern.valid.ravel().tolist() == [True, False]
+    assert pattern.field[0] == pytest.approx(antenna.far([20, 60], [0]))
+    with pytest.warns(tdnf.AccuracyWarning, match="marks some directions"):
+        assert table.radiated_power(1e9) == pytest.approx(antenna.power())
+
+
+def test_a_stored_scan_with_its_probe_s_directions():
+    scan = stored("probed-scan")
+    assert scan.channels["e"].ravel().tolist() == [1j, 2, 3]
+    assert np.r_[scan.polarisation[2], scan.pointing[2]] == pytest.approx([0.6, 0.8, 0, 0, 0, -1])
+
+
+@pytest.mark.parametrize(
+    ("name", "theta", "limit"), [("pulsed-cylinder", 1.3, 0.006), ("probe-response", 0, 0.03)]
+)
+@pytest.mark.filterwarnings("ignore::tdnf.AccuracyWarning")
+def test_stored_pulses_of_sound(name, theta, limit):
+    """From a point source. The plane's probe doubled them, and delayed them by a sample."""
+    waves = stored(name).transient(theta, 0.4)
+    time = waves.time[waves.time < waves.valid_until.item()]
+    lead = oracles.frame(theta, 0.4)[0].ravel() @ (0.05, 0, 0.03)
+    exact = oracles.Burst(0.3, 1.5, 5.5)(time + lead) / (4 * np.pi)
+    assert abs(waves.field.ravel()[: len(time)] - exact).max() < limit * abs(exact).max()

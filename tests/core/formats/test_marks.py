@@ -1,10 +1,13 @@
 """Directions that are not valid stay so through an export."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import tdnf
 from tdnf.expansions.bounded import Bounded, Opening
+from tdnf.formats import hdf5
 from tdnf.formats.vendors import marks
 
 THETA, PHI = np.radians(np.arange(0, 181, 10)), np.radians(np.arange(0, 361, 10))
@@ -60,3 +63,9 @@ def test_a_single_line_errs_on_the_side_of_doubt(seed):
     (line,) = marks.lines(valid, single=True)
     coarse = marks.parse([line], 200)
     assert coarse.any() and not (coarse & ~valid).any()
+
+
+def test_waves_from_part_of_a_sphere_are_written_with_a_warning(tmp_path):
+    capped = hdf5.read(Path(__file__).with_name("version-1-scanned-sphere.h5"))
+    with pytest.warns(tdnf.AccuracyWarning, match="count as valid"):
+        tdnf.save(capped, tmp_path / "a.sph", length_unit=0.1)
