@@ -98,8 +98,9 @@ class ListedField(Radiator):
             and not below.all()
             and not folded.values[:, below].any()
         )
-        if self._grounded:
-            folded = replace(folded, first=folded.first[~below], values=folded.values[:, ~below])
+        known = np.flatnonzero(~below if self._grounded else ~np.isnan(folded.values).all(axis=(0, 2, 3)))
+        kept = slice(known[0], known[-1] + 1)
+        folded = replace(folded, first=folded.first[kept], values=folded.values[:, kept])
         self._folded = folded
         self._mesh = Mesh(folding.finer_ring(folded) if folding.is_smooth_ring(folded) else folded)
         self._marks = None if table.valid is None else Marks(table, table.valid)

@@ -22,7 +22,14 @@ _NUMBER = re.compile(r"([-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+))(?:[eEdD]([-+−]?\d
 _NULL_DB = -10_000.0
 _PLAIN = str.maketrans(",−", ".-")
 _WORDS = re.compile(r'"[^"]*"|[^\s\[("]+(?:\s?\([^()]*\))?(?:\s*\[[^\[\]]*\]|\s*\([^()]*\))?|\S+')
+_ERROR = re.compile(r'#(?:N/A|NV|[A-Z/0]{3,9}[!?]|##+)"?[,;\t]"?[-+.\d#]')
 _TOUCHING = re.compile(r"(?<=[eEdD][-+]\d\d)(?=-\d?\.\d)")
+
+
+def is_comment(line: str, marks: tuple[str, ...] = COMMENTS) -> bool:
+    """A row whose first cell is a spreadsheet's error is none, though it begins like one."""
+    line = line.lstrip('"')
+    return line.startswith(marks) and not _ERROR.match(line)
 
 
 def number(cell: str) -> float | None:
@@ -120,7 +127,7 @@ class Parser:
     def _filled(self, lines: list[str], first: int) -> Iterator[tuple[int, str]]:
         for index, line in enumerate(lines, first):
             content = line.lstrip(FILLER)
-            if content and not content.startswith(self._comments):
+            if content and not is_comment(content, self._comments):
                 yield index, line.strip(BLANKS)
 
     def _quickly(self, lines: list[str], some: bool = False) -> FloatArray | None:

@@ -71,7 +71,7 @@ class Text:
         """Pass over empty lines and comments, and show the next without taking it. At the end it is empty."""
         while following := self.ahead(1):
             line = following[0].strip(cells.BLANKS)
-            if line.strip(cells.FILLER) and not line.lstrip('"').startswith(comments):
+            if line.strip(cells.FILLER) and not cells.is_comment(line, comments):
                 return line
             self._take(1)
         return ""

@@ -98,7 +98,7 @@ def _words(line: str) -> list[str]:
 def _mostly_numbers(line: str) -> bool:
     words = _words(line)
     numbers = sum(cells.number(word) is not None or cells.is_complex(word) for word in words)
-    return numbers > max(1, len(words) / 2) and not line.lstrip('"').startswith(cells.COMMENTS)
+    return numbers > max(1, len(words) / 2) and not cells.is_comment(line)
 
 
 def _in_title(text: Text) -> bool:

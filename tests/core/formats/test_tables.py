@@ -155,3 +155,11 @@ def test_a_long_read_shows_its_progress(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert_right(read(tmp_path, CLEAN))
     assert "reading scan.csv" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("row", "error"), [(1, "#N/A"), (7, "#DIV/0!"), (7, "#####")])
+def test_a_spreadsheet_s_error_in_the_first_column_is_no_comment(samples, written, row, error):
+    lines = samples["own.csv"][0].splitlines()
+    lines[row] = ",".join([error, *lines[row].split(",")[1:]])
+    with pytest.raises(tdnf.TdnfError, match=f"line {row + 1} has '{error}'"):
+        tdnf.load(written("a.csv", "\n".join([*lines, ""])))
