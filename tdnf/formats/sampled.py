@@ -56,12 +56,12 @@ class Sampled:
             )
         self.freqs: FloatArray = self.own_freqs * self._hertz
         #: How the file that it came from was laid out, if it came from one.
-        self.layout: dict[str, Any] = getattr(antenna, "layout", {})
-        self.table = table = cast(Tabulation, getattr(antenna, "table", None))
+        self.layout: dict[str, Any] = getattr(antenna, "_layout", {})
+        self.table = table = cast(Tabulation, getattr(antenna, "_table", None))
         listed = isinstance(table, Tabulation) and table.chart == "polar"
         if listed and whole and self.layout.get("format") != whole:
             listed = spans_sphere(table.first, table.second, from_zero=whole == "ffs")
-        if whole and getattr(antenna, "cuts", False):
+        if whole and getattr(antenna, "_cuts", False):
             raise TdnfError(
                 "the result has only cuts, and this format needs the whole sphere; write .cut, .ffe or .csv"
             )
@@ -112,10 +112,8 @@ class Sampled:
         freq = self.own_freqs[index : index + 1]
         if self.as_listed and theta is self.theta and phi is self.phi:
             row = sweeps.nearest(self.table.freqs, freq)[0]
-            field, valid = (
-                np.nan_to_num(self.table.values[row]),
-                ~np.isnan(self.table.values[row]).any(axis=-1),
-            )
+            values = self.table.values[row]
+            field, valid = np.nan_to_num(values), ~np.isnan(values).any(axis=-1)
             if self.table.valid is not None:
                 valid &= self.table.valid[row]
         else:

@@ -55,7 +55,7 @@ class ListedMultipoles(MultipoleSweep):
             medium=medium,
             notes=notes,
         )
-        self.table, self.layout = table, layout
+        self._table, self._layout = table, layout
         self._rest = None if rest is None else Mesh(rest)
 
     def _pattern(
@@ -88,7 +88,7 @@ class ListedField(Radiator):
     frequencies: FloatArray
 
     def __init__(self, table: Tabulation, folded: Tabulation, medium: Medium, notes: Sequence[str]) -> None:
-        self.table, self.layout, self.frequencies = table, table.layout, table.freqs
+        self._table, self._layout, self.frequencies = table, table.layout, table.freqs
         self.medium, self.notes = medium, tuple(notes)
         below = folded.first > np.pi / 2 + folding.ROUNDED
         #: Whether it lists zeros below the horizon, as solvers do over a ground plane.
@@ -105,7 +105,7 @@ class ListedField(Radiator):
         self._mesh = Mesh(folding.finer_ring(folded) if folding.is_smooth_ring(folded) else folded)
         self._marks = None if table.valid is None else Marks(table, table.valid)
         #: Whether it is known along lines only.
-        self.cuts = not all(self._mesh.continuous)
+        self._cuts = not all(self._mesh.continuous)
         self._sizes = np.linalg.norm(np.nan_to_num(self._mesh.table.values), axis=-1)
         self._peaks = self._sizes.max(axis=(1, 2))
         self._coarse: dict[int, list[int]] = {}
@@ -187,7 +187,7 @@ class ListedField(Radiator):
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
-        frames, width = harmonics.frames(theta, phi), self.table.values.shape[-1]
+        frames, width = harmonics.frames(theta, phi), self._table.values.shape[-1]
         field = np.empty((len(freqs), len(theta), width), np.complex128)
         valid = np.empty(field.shape[:2], bool)
         for row, index in enumerate(sweeps.nearest(self.frequencies, freqs)):
@@ -200,25 +200,25 @@ class ListedField(Radiator):
         return field, valid | (self._grounded & (frames[0, :, 2] < -1e-6))
 
     def _valid(self, freqs: FloatArray) -> BoolArray:
-        if self.table.valid is None:
+        if self._table.valid is None:
             return super()._valid(freqs)
         rows = sweeps.nearest(self.frequencies, freqs)
         return np.asarray(
-            (self.table.valid[rows] & ~np.isnan(self.table.values[rows, ..., 0])).any(axis=(1, 2))
+            (self._table.valid[rows] & ~np.isnan(self._table.values[rows, ..., 0])).any(axis=(1, 2))
         )
 
     def _power(self, freqs: FloatArray) -> FloatArray:
         rows = sweeps.nearest(self.frequencies, freqs)
-        if not self._whole and self.table.power is not None:
-            if self.table.basis:
+        if not self._whole and self._table.power is not None:
+            if self._table.basis:
                 warn(
-                    f"the file does not cover the sphere, so power and directivity rest on {self.table.basis}"
+                    f"the file does not cover the sphere, so power and directivity rest on {self._table.basis}"
                 )
-            if self.table.valid is not None and not self.table.valid[rows].all():
+            if self._table.valid is not None and not self._table.valid[rows].all():
                 warn(
                     "the file marks some directions as not valid, and the power that it states counts them too"
                 )
-            return self.table.power[rows]
+            return self._table.power[rows]
         if not self._sides:
             raise TdnfError(
                 f"the file lists only {self._extent}, and states no power, so it gives neither radiated power nor "

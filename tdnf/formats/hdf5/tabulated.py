@@ -15,8 +15,8 @@ from . import kinds, nodes, sweeps
 
 
 def _write(group: h5py.Group, antenna: ListedField | ListedMultipoles) -> None:
-    nodes.set_array(group, "layout", np.frombuffer(json.dumps(antenna.layout).encode(), np.uint8))
-    if (table := antenna.table) is None:
+    nodes.set_array(group, "layout", np.frombuffer(json.dumps(antenna._layout).encode(), np.uint8))
+    if (table := antenna._table) is None:
         assert isinstance(antenna, ListedMultipoles)
         sweeps.write_sweep(group, antenna)
         return

@@ -96,6 +96,8 @@ def _words(line: str) -> list[str]:
 
 
 def _mostly_numbers(line: str) -> bool:
+    if line.startswith("#") and not cells.is_comment(line):  # a row with a spreadsheet's error
+        return True
     words = _words(line)
     numbers = sum(cells.number(word) is not None or cells.is_complex(word) for word in words)
     return numbers > max(1, len(words) / 2) and not cells.is_comment(line)

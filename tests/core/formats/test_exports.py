@@ -200,5 +200,5 @@ def test_a_listed_far_field_survives_hdf5(far_file, written, tmp_path):
     result = tdnf.load(written(*far_file[:2]), **far_file[2])
     tdnf.save(result, tmp_path / "saved.h5")
     again = tdnf.load(tmp_path / "saved.h5")
-    assert again.layout == result.layout
+    assert again._layout == result._layout
     assert again.coefficients == pytest.approx(result.coefficients, rel=0, abs=1e-12)  # projected anew
