@@ -48,7 +48,7 @@ def figures(plots: Path) -> Iterator[Figure]:
     for (plane, axis), plot in zip((("E", 1), ("H", 0)), picture.subplots(1, 2, sharey=True), strict=True):
         unit: np.ndarray = np.outer(np.sin(theta), np.eye(3)[axis]) + np.outer(np.cos(theta), (0, 0, 1))
         sizes = np.array(
-            [[probe.response(f, tdnf.Medium(), unit)[0] for f in FREQS] for probe in probes.values()]
+            [[probe._response(f, tdnf.Medium(), unit)[0] for f in FREQS] for probe in probes.values()]
         )
         levels = 20 * np.log10(np.linalg.norm(sizes, axis=-1))
         for name, curves, line in zip(probes, levels, ("-", "--"), strict=True):

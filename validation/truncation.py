@@ -64,7 +64,7 @@ def outcome(seed: int, kind: str) -> Outcome:
     errors = 20 * np.log10(
         np.linalg.norm(pattern.field[0] - exact, axis=-1) / np.linalg.norm(exact, axis=-1).max()
     )
-    seen, valid = antenna.sight.directions(unit.reshape(-1, 3)).reshape(errors.shape), pattern.valid[0]  # type: ignore[attr-defined]
+    seen, valid = antenna._sight.directions(unit.reshape(-1, 3)).reshape(errors.shape), pattern.valid[0]  # type: ignore[attr-defined]
     return Outcome(
         errors[seen].max(initial=-np.inf),
         errors[valid].max(initial=-np.inf),

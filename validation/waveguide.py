@@ -112,7 +112,7 @@ def _eighth(scan: tdnf.Scan) -> tdnf.Scan:
 
 
 def _direct(scan: tdnf.Scan) -> tuple[Array, Array, float]:
-    transient = tdnf.transform(scan.replace(lattice=None), "direct").transient(
+    transient = tdnf.transform(scan.replace(_lattice=None), "direct").transient(
         0, np.pi / 2, time_step=STEP / 8
     )
     return transient.time, transient.field[:, 0, 0, 0], transient.valid_until.item()

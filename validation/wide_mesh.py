@@ -103,7 +103,7 @@ class KnabWaves(PlaneWaves):
     def _bins(self) -> Array:
         grids = np.zeros((2, BINS, BINS), complex)
         rows, columns = (np.arange(n) - n // 2 for n in self._plane.shape)
-        grids[:, rows[:, None], columns] = [values[0] for values in self.values]
+        grids[:, rows[:, None], columns] = [values[0] for values in self._values]
         return fft.ifft2(grids, norm="forward")
 
     def _sums(self, freq: float, unit: Array) -> Array:
@@ -130,9 +130,10 @@ def figures(plots: Path) -> Iterator[Figure]:
         tdnf.plan("wide-mesh", FREQ, **options),
         tdnf.plan("wide-mesh", FREQ, guards=True, **options),
     )
+    regular = tdnf.plan("planar", FREQ, distance=DISTANCE, plane=PLANE)
     yield Figure("wide mesh: lines inside the 80λ plane", np.sqrt(len(inside.positions)), 91, 91)
     yield Figure(
-        "wide mesh: share of a half-wave grid's positions", len(inside.positions) / inside.regular_count
+        "wide mesh: share of a half-wave grid's positions", len(inside.positions) / len(regular.positions)
     )
     picture = Picture((13, 7), layout="constrained")
     for tapered, axes in zip((False, True), picture.subplots(2, 3, sharex=True, sharey=True), strict=True):
@@ -153,7 +154,7 @@ def figures(plots: Path) -> Iterator[Figure]:
             cropped = tdnf.Scan(scan.positions[within], freqs=FREQ, ex=ex, ey=ey)
             unguarded = tdnf.transform(cropped, ellipsoid=ELLIPSOID, probe="wr90")
         assert isinstance(papers, PlaneWaves)
-        papers = KnabWaves(papers.frequencies, papers.values, papers.sight, papers.probe, 0.0, ())
+        papers = KnabWaves(papers.frequencies, papers._values, papers._sight, papers._probe, 0.0, ())
         theta, phi = np.radians(np.arange(0, 60.1, 0.1)), np.radians([90, 60, 45])
         true = array.pattern(FREQ, theta, phi).field[0]
         chains = {

@@ -158,7 +158,7 @@ class PlaneAccumulator:
         lines: list[FloatArray] = list(plane.center[:, None])
         lines[plane.axes[0]], lines[plane.axes[1]] = self._lines
         channels = dict(zip(plane.channels, values.reshape(2, *plane.shape, -1), strict=True))
-        options |= {"medium": plane.medium, "facing": plane.facing, "lattice": plane.lattice, "copy": False}
+        options |= {"medium": plane.medium, "facing": plane.facing, "_lattice": plane.lattice, "copy": False}
         return Scan.on_grid(lines[0], lines[1], lines[2], **options, **channels)
 
     def streamed(self, excitations: Sequence[Waveform], notes: Sequence[str], gate: bool) -> StreamedRadiator:

@@ -33,6 +33,8 @@ def add_options(command: ArgumentParser) -> None:
 
 def options(arguments: Namespace) -> dict[str, Any]:
     """Keywords for `tdnf.transform`; None for one that was not given."""
-    given = {name: getattr(arguments, name) for name in ("depth", "currents", "cell", "iterations")}
+    given = {
+        name: getattr(arguments, name) for name in ("depth", "currents", "cell", "iterations", "solve_at")
+    }
     flags = {name: getattr(arguments, name) or None for name in ("sparse", "reflections")}
-    return given | flags | {"freqs": arguments.solve_at}
+    return given | flags

@@ -70,7 +70,7 @@ def ideal(components: int) -> ProbeWaves:
 
 def expand(probe: Probe, freq: float, medium: Medium, distance: float) -> ProbeWaves:
     """For a probe that is not ideal, at `distance` from the middle of a scan."""
-    low, high = probe.band(medium)
+    low, high = probe._band(medium)
     if not low <= freq <= high:
         side, edge = ("below", low) if freq < low else ("above", high)
         raise TdnfError(
@@ -80,22 +80,22 @@ def expand(probe: Probe, freq: float, medium: Medium, distance: float) -> ProbeW
     k = 2 * np.pi * freq / medium.speed
     reach = _REACH * k * distance
     whole = (
-        None if probe.antenna is None else _of_whole_pattern(probe, freq, medium, _FARTHEST * k * distance)
+        None if probe._antenna is None else _of_whole_pattern(probe, freq, medium, _FARTHEST * k * distance)
     )
     if whole is not None and whole.misfit < _EXACT:
         return whole
     unit = _grid(_SECTOR_ORDER)[0]
-    t, known = probe.response(freq, medium, unit)
+    t, known = probe._response(freq, medium, unit)
     known = known & (unit[:, 2] > _FRONT)
     if known.sum() < 16:
         raise TdnfError(
             f"at {medium.shown(freq, 'Hz', 6)} the probe's pattern is known in too few directions"
         )
-    if probe.antenna is None:
-        sizes = [next((size for size in _SIZES if size >= k * probe.radius), _SIZES[-1])]
+    if probe._antenna is None:
+        sizes = [next((size for size in _SIZES if size >= k * probe._radius), _SIZES[-1])]
     else:
         sizes = [size for size in _SIZES if size <= max(reach, _SIZES[0])]
-    sector = _of_sector(_components(t, _SECTOR_ORDER), known, sizes, 1e-6 if probe.antenna else 3e-3)
+    sector = _of_sector(_components(t, _SECTOR_ORDER), known, sizes, 1e-6 if probe._antenna else 3e-3)
     waves = sector if whole is None or sector.misfit < 2 * whole.misfit else whole
     # The pattern was scaled by its value on boresight, which is noisier than the fit's.
     forward = spin.toward(waves.coefficients, np.zeros(1), np.zeros(1)).ravel()
@@ -125,7 +125,7 @@ def _projected(t: np.ndarray, order: int) -> ComplexArray:
 def _of_whole_pattern(probe: Probe, freq: float, medium: Medium, reach: float) -> ProbeWaves | None:
     """By projection, up to where the orders' fields at `reach` are smallest. None if a part is not known."""
     for order in (16, 32, 64, 128):
-        t, known = probe.response(freq, medium, _grid(order)[0])
+        t, known = probe._response(freq, medium, _grid(order)[0])
         if not known.all():
             return None
         coefficients = _projected(t, order)

@@ -1,5 +1,6 @@
 """The probe that took a scan. Every transform uses this one type."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,11 +29,11 @@ class Probe:
     """
 
     def __init__(self, kind: Any = "ideal", *, reflection: complex | None = None) -> None:
-        self.antenna: Radiator | None = None
+        self._antenna: Radiator | None = None
         self.size: tuple[float, float] | None = None
         self._named = isinstance(kind, str)
         if isinstance(kind, Radiator):
-            self.antenna = kind._all_round()
+            self._antenna = kind._all_round()
         elif isinstance(kind, str):
             self.size = None if kind.lower() == "ideal" else waveguide.size_of(kind)
         elif np.shape(kind) == (2,):
@@ -58,19 +59,23 @@ class Probe:
 
     @property
     def ideal(self) -> bool:
-        return self.antenna is None and self.size is None
+        return self._antenna is None and self.size is None
 
     @property
     def description(self) -> str:
+        """A waveguide's size is in metres if it was named, and otherwise in the units that it was given in."""
+        return self._described(Medium() if self._named else Medium(1, 1, si=False))
+
+    def _described(self, medium: Medium) -> str:
         if self.size is not None:
-            return f"an open waveguide of {self.size[0]:.4g} × {self.size[1]:.4g}"
+            return f"an open waveguide of {' × '.join(medium.shown(side, 'm') for side in self.size)}"
         return "an ideal probe" if self.ideal else "a probe of known pattern"
 
     @property
-    def radius(self) -> float:
+    def _radius(self) -> float:
         """That of a sphere about the probe's origin that holds what receives."""
-        if self.antenna is not None:
-            center, radius = self.antenna.minimum_sphere
+        if self._antenna is not None:
+            center, radius = self._antenna.minimum_sphere
             return float(np.linalg.norm(center)) + radius
         return float(np.hypot(*self.size)) / 2 if self.size is not None else 0.0
 
@@ -79,43 +84,45 @@ class Probe:
         if self.size is None:
             raise TdnfError("only a waveguide's gain is known without a calibration")
         medium, freq = medium or Medium(), checks.positive(freq, "freq")
-        self.check(np.array([freq]), medium, acoustic=False)
+        self._check(np.array([freq]), medium, acoustic=False)
         ka, kb = (2 * np.pi * freq / medium.speed * side for side in self.size)
         return float(10 * np.log10(waveguide.gain(ka, kb, self.reflection)))
 
-    def band(self, medium: Medium) -> tuple[float, float]:
+    def _band(self, medium: Medium) -> tuple[float, float]:
         """The frequencies between which it has a response."""
-        if self.antenna is not None:
-            low, high = self.antenna.band
+        if self._antenna is not None:
+            low, high = self._antenna.band
             return low * (1 - _NEAR_ENOUGH), high * (1 + _NEAR_ENOUGH)
         return (0.0 if self.size is None else medium.speed / (2 * self.size[0]) * (1 + 1e-9)), np.inf
 
-    def check(self, freqs: FloatArray, medium: Medium, acoustic: bool) -> list[str]:
+    def _check(self, freqs: FloatArray, medium: Medium, acoustic: bool) -> list[str]:
         """Refuse a scan that this probe cannot have taken, and give any doubts about one that it can."""
         if self.ideal:
             return []
-        si = self.antenna.medium.si if self.antenna is not None else self._named or medium.si
+        si = self._antenna.medium.si if self._antenna is not None else self._named or medium.si
         if si != medium.si:
             raise TdnfError("of the probe and the scan, one is in SI and the other in natural units")
-        low, high = self.band(medium)
+        (low, high), shown = self._band(medium), partial(medium.shown, unit="Hz")
         for freq in freqs[(freqs < low) | (freqs > high)]:
-            raise TdnfError(
-                f"the probe's waveguide is cut off below {low:.4g}, and the scan has the frequency {freq:.4g}"
+            limit = (
+                f"waveguide is cut off below {shown(low)}"
                 if self.size is not None
-                else f"the probe's pattern covers {low:.4g} to {high:.4g}, and the scan has the frequency {freq:.6g}"
+                else f"pattern covers {shown(low)} to {shown(high)}"
             )
-        forward = self.response(float(freqs[len(freqs) // 2]), medium, _BORESIGHT)[0][0]
+            raise TdnfError(f"the probe's {limit}, and the scan has the frequency {shown(freq, digits=6)}")
+        forward = self._response(float(freqs[len(freqs) // 2]), medium, _BORESIGHT)[0][0]
         if (len(forward) == 1) != acoustic:
             raise TdnfError("of the probe and the scan, one is for sound and the other is not")
         if self.size is not None:
             second = medium.speed / max(self.size[0], 2 * self.size[1])
-            overmoded = (
-                f"the probe's waveguide carries a second mode above {second:.4g}, where its model fails"
-            )
-            return [overmoded] if freqs.max() > second else []
-        assert self.antenna is not None
+            if freqs.max() <= second:
+                return []
+            return [
+                f"the probe's waveguide carries a second mode above {shown(second)}, where its model fails"
+            ]
+        assert self._antenna is not None
         notes = [
-            note if note.startswith("the probe") else f"for the probe, {note}" for note in self.antenna.notes
+            note if note.startswith("the probe") else f"for the probe, {note}" for note in self._antenna.notes
         ]
         notes += self._interpolation_doubts(freqs)
         if not acoustic and abs(forward[0]) > 2 * abs(forward[1]):
@@ -125,17 +132,17 @@ class Probe:
             )
         return notes
 
-    def response(self, freq: float, medium: Medium, unit: FloatArray) -> tuple[ComplexArray, BoolArray]:
+    def _response(self, freq: float, medium: Medium, unit: FloatArray) -> tuple[ComplexArray, BoolArray]:
         """t (D, 3), and where it is known (D,). For sound t has one column.
 
         A plane wave that arrives from the direction `unit` (D, 3), with the field E at the origin, gives the
         output t · E. By reciprocity t is the probe's own far field. Outside its band it is zero and not known.
         """
-        low, high = self.band(medium)
+        low, high = self._band(medium)
         known = np.full(len(unit), low <= freq <= high)
         if not low <= freq <= high:
             return np.zeros((len(unit), 3), np.complex128), known
-        if self.antenna is not None:
+        if self._antenna is not None:
             parts = [(weight, *self._of_pattern(f, unit)) for f, weight in self._neighbours(freq)]
             return np.sum([w * t for w, t, _ in parts], axis=0), np.all(
                 [valid for *_, valid in parts], axis=0
@@ -149,8 +156,8 @@ class Probe:
 
     def _neighbours(self, freq: float) -> list[tuple[float, float]]:
         """The pattern's frequencies that make up this one, with their weights."""
-        assert self.antenna is not None
-        freq, held = float(np.clip(freq, *self.antenna.band)), self.antenna.frequencies
+        assert self._antenna is not None
+        freq, held = float(np.clip(freq, *self._antenna.band)), self._antenna.frequencies
         if held is None:
             return [(freq, 1.0)]
         closest = float(held[sweeps.nearest(held, np.array([freq]))[0]])
@@ -160,20 +167,24 @@ class Probe:
         return [(below, (above - freq) / (above - below)), (above, (freq - below) / (above - below))]
 
     def _of_pattern(self, freq: float, unit: FloatArray) -> tuple[ComplexArray, BoolArray]:
-        assert self.antenna is not None
+        assert self._antenna is not None
         theta, phi = harmonics.angles_of(np.concatenate([unit, _SURVEY, _BORESIGHT]))
-        (field,), (valid,) = self.antenna._toward(np.array([freq]), theta, phi)
+        (field,), (valid,) = self._antenna._toward(np.array([freq]), theta, phi)
         if field.shape[1] == 2:
             field = np.einsum("dc,cdi->di", field, harmonics.frames(theta, phi)[1:])
         size = np.linalg.norm(field[len(unit) :], axis=1)
         if not size[-1] > 0.03 * size.max():
             raise TdnfError(
-                f"at {freq:.6g} the probe's pattern has a null, or no data, along its +z, which must point at "
-                "the antenna"
+                f"at {self._shown(freq)} the probe's pattern has a null, or no data, along its +z, which must "
+                "point at the antenna"
             )
         # The phase is that of y, unless the probe hardly receives it.
         reference = field[-1, 1 if field.shape[1] == 3 and abs(field[-1, 1]) > 0.3 * size[-1] else 0]
         return field[: len(unit)] * (abs(reference) / reference / size[-1]), valid[: len(unit)]
+
+    def _shown(self, freq: float) -> str:
+        assert self._antenna is not None
+        return self._antenna.medium.shown(freq, "Hz", 6)
 
     def _interpolation_doubts(self, freqs: FloatArray) -> list[str]:
         pairs = {(pair[0][0], pair[1][0]) for pair in map(self._neighbours, freqs) if len(pair) == 2}
@@ -182,8 +193,8 @@ class Probe:
             change = np.linalg.norm(first - second, axis=1)[known & also].max(initial=0)
             if change > 0.2:
                 return [
-                    f"the probe's pattern is interpolated between {below:.6g} and {above:.6g}, where it changes by "
-                    f"{decibels(change)} of its boresight value"
+                    f"the probe's pattern is interpolated between {self._shown(below)} and {self._shown(above)}, "
+                    f"where it changes by {decibels(change)} of its boresight value"
                 ]
         return []
 

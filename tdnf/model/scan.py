@@ -61,7 +61,7 @@ class Scan:
         fmax: float | None = None,
         excitations: Sequence[Waveform] = (),
         notes: Sequence[str] = (),
-        lattice: Lattice | None = None,
+        _lattice: Lattice | None = None,
         copy: bool = True,
         **channels: ArrayLike,
     ) -> None:
@@ -112,7 +112,7 @@ class Scan:
         self.excitations = tuple(checks.instance(w, Waveform, "an excitation") for w in excitations)
         self.notes = tuple(map(str, notes))
         #: For a scan taken in a simulation, the grid whose dispersion is to be undone.
-        self.lattice = lattice
+        self._lattice = _lattice
         for array in (
             self.coordinates,
             self.positions,
@@ -167,7 +167,7 @@ class Scan:
 
     def replace(self, **changes: Any) -> "Scan":
         """A scan like this one but for the arguments given. Channels are replaced by name."""
-        kept = "system polarisation pointing derivative medium facing fmax excitations notes lattice"
+        kept = "system polarisation pointing derivative medium facing fmax excitations notes _lattice"
         arguments: dict[str, Any] = {name: getattr(self, name) for name in kept.split()}
         arguments |= {"time": self.time, "start": self.start} if self.pulsed else {"freqs": self.freqs}
         arguments.update(self.channels, positions=self.coordinates, copy=bool(changes.keys() & set(CHANNELS)))

@@ -32,7 +32,7 @@ def phased_sum(values: Array, *angles: FloatArray) -> ComplexArray:
     """
     shape, count = values.shape[1:], len(angles[0])
     if count <= _FEW * (3 if values.dtype == np.complex64 else 1):
-        phases = [_phases(n, np.ascontiguousarray(a)) for n, a in zip(shape, angles, strict=True)]
+        phases = [_phases(n, a) for n, a in zip(shape, angles, strict=True)]
         partial = values.reshape(-1, shape[-1]) @ phases[-1].astype(
             np.result_type(values, np.complex64), copy=False
         )
@@ -53,15 +53,11 @@ def phased_sum(values: Array, *angles: FloatArray) -> ComplexArray:
     return plan.execute(np.ascontiguousarray(values, np.complex128)).reshape(len(values), count)
 
 
-@kernel()
 def _phases(count: int, angles: FloatArray) -> ComplexArray:
-    """e^{j (i − count // 2) angle}, (count, D)."""
-    phases, step = np.empty((count, len(angles)), np.complex128), np.exp(1j * angles)
-    phases[0] = np.exp(-1j * (count // 2) * angles)
-    for i in range(1, count):
-        for d in range(len(angles)):
-            phases[i, d] = phases[i - 1, d] * step[d]
-    return phases
+    """e^{j (i − count // 2) angle}, (count, D). Products are far quicker than exponentials."""
+    factors = np.empty((count, len(angles)), np.complex128)
+    factors[0], factors[1:] = np.exp(-1j * (count // 2) * angles), np.exp(1j * angles)
+    return np.cumprod(factors, axis=0, out=factors)
 
 
 @kernel(fastmath=True)

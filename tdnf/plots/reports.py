@@ -159,12 +159,12 @@ def _of_result(antenna: Radiator, look: Look, calibration: Calibration | None) -
 
 def _of_plane(antenna: Any, freq: float, with_samples: bool) -> Iterator[_Picture]:
     def aperture(ax: Any) -> None:
-        level = (antenna.sight.plane.center - antenna.sight.depth * antenna.normal) @ abs(antenna.normal)
+        level = (antenna._sight.plane.center - antenna._sight.depth * antenna.normal) @ abs(antenna.normal)
         surfaces.scan(antenna.on_plane(level, freq), span=40, ax=ax)
         ax.set_title(f"Carried back to the antenna: {ax.get_title()}")
 
     if with_samples:
-        yield from _of_scan(antenna.samples(freq), freq)
+        yield from _of_scan(antenna._samples(freq), freq)
     yield "the field at the antenna", "rectilinear", aperture
 
 

@@ -63,7 +63,7 @@ def transform(
     if pulses:
         amplitude = np.sqrt(power.sum(axis=0)) / np.r_[np.inf, freqs[1:]]
         fmax, noise = setting.pulse_limits(holds, modes.outer_share(power), amplitude, notes)
-        kept = (freqs > setting.probe.band(scan.medium)[0]) & (freqs <= fmax)
+        kept = (freqs > setting.probe._band(scan.medium)[0]) & (freqs <= fmax)
         surveyed, holds = np.r_[freqs[kept], fmax * (1 + 1e-12)], (amplitude > noise * amplitude.max())[kept]
         holds = np.r_[holds, holds[-1:].any()]
     antenna = CylindricalWaves(
@@ -133,7 +133,7 @@ def _doubts(
 ) -> list[str]:
     """Those that spoil the result also mark the `antenna`."""
     grid, freq, medium = setting.surface, float(setting.freqs[setting.typical]), setting.scan.medium
-    notes = antenna.probe_doubts(freq)
+    notes = antenna._probe_doubts(freq)
     if len(grid.lines) == 1:
         return [*notes, *setting.delay_doubts(), *_circle_doubts(setting, antenna, freq)]
     top = float(setting.freqs[setting.strong].max())

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,19 +26,21 @@ _USUAL_ANGLE = math.radians(60)
 _FIT = 0.25
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     """`coordinates` (N, 3) in `system`, as a `Scan` takes them, in serpentine order.
 
     `valid_angle` is how far from the normal, or from the cylinder's equator, the pattern will hold; None if the
-    antenna's size was not given, or for a sphere. `regular_count` is how many positions a plain grid would need.
+    antenna's size was not given, or for a sphere.
     """
 
     coordinates: FloatArray
     system: str
     description: str
     valid_angle: float | None
-    regular_count: int
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self.description}>"
 
     @property
     def positions(self) -> FloatArray:
@@ -55,16 +58,20 @@ def plan(geometry: str, freq: float, *, medium: Medium | None = None, **sizes: A
     """
     if geometry not in GEOMETRIES:
         raise TdnfError(f"geometry must be one of {', '.join(GEOMETRIES)}; not {geometry!r}")
-    wavelength = checks.instance(medium or Medium(), Medium, "medium").speed / checks.positive(freq, "freq")
+    medium = checks.instance(medium or Medium(), Medium, "medium")
+    wavelength = medium.speed / checks.positive(freq, "freq")
     if 0 < checks.number(sizes.get("distance") or 0, "distance") < wavelength / 100:
         raise TdnfError(
-            f"the distance is under a hundredth of the wavelength, {wavelength:.3g}; check the units"
+            f"the distance is under a hundredth of the wavelength, {medium.shown(wavelength, 'm', 3)}; check the units"
         )
     functions: list[Any] = [_planar, _wide_mesh, _cylindrical, _spherical]
-    return call(functions[GEOMETRIES.index(geometry)], wavelength, sizes, f"a {geometry} plan")
+    return call(
+        partial(functions[GEOMETRIES.index(geometry)], medium), wavelength, sizes, f"a {geometry} plan"
+    )
 
 
 def _planar(
+    medium: Medium,
     wavelength: float,
     *,
     distance: float,
@@ -82,11 +89,14 @@ def _planar(
     # Joy and Paris (1972): close to the antenna, waves that do not travel need finer steps.
     spacing = wavelength / 2 / (math.hypot(1, wavelength / depth) if depth < wavelength else 1)
     x, y = (_even(extent, spacing) for extent in half)
-    text = f"{len(x)} × {len(y)} positions, {x[1] - x[0]:.4g} × {y[1] - y[0]:.4g} apart"
-    return Plan(_serpentine(x, y, [distance]), "cartesian", text, _valid(half, size, depth), len(x) * len(y))
+    text = (
+        f"{len(x)} × {len(y)} positions, {' × '.join(medium.shown(a[1] - a[0], 'm') for a in (x, y))} apart"
+    )
+    return Plan(_serpentine(x, y, [distance]), "cartesian", text, _valid(half, size, depth))
 
 
 def _wide_mesh(
+    medium: Medium,
     wavelength: float,
     *,
     distance: float,
@@ -126,10 +136,11 @@ def _wide_mesh(
         else f"which is no fewer than a half-wave grid's {regular}"
     )
     valid = _valid(np.array([x[-1], y[-1]]), size, spheroid.distance)
-    return Plan(_serpentine(x, y, [distance]), "cartesian", text, valid, regular)
+    return Plan(_serpentine(x, y, [distance]), "cartesian", text, valid)
 
 
 def _cylindrical(
+    medium: Medium,
     wavelength: float,
     *,
     distance: float,
@@ -147,11 +158,13 @@ def _cylindrical(
     valid = _valid(half, size, distance + radius)
     step = sampling.axial_step(wavelength, radius, distance, valid or math.atan2(half[0], distance + radius))
     z = _even(half[0], step) + (aperture.z if aperture else 0)
-    text = f"{len(phi)} × {len(z)} positions, {math.degrees(phi[1]):.4g}° × {z[1] - z[0]:.4g} apart"
-    return Plan(_serpentine([distance], phi, z), "cylindrical", text, valid, len(phi) * len(z))
+    steps = f"{math.degrees(phi[1]):.4g}° × {medium.shown(z[1] - z[0], 'm')}"
+    text = f"{len(phi)} × {len(z)} positions, {steps} apart"
+    return Plan(_serpentine([distance], phi, z), "cylindrical", text, valid)
 
 
 def _spherical(
+    medium: Medium,
     wavelength: float,
     *,
     distance: float,
@@ -162,7 +175,7 @@ def _spherical(
     phi = _circle(wavelength, _radius(antenna_radius, corner), checks.positive(distance, "distance"))
     theta = np.linspace(0, np.pi, len(phi) // 2 + 1)
     text = f"{len(theta)} × {len(phi)} positions, {math.degrees(phi[1]):.4g}° apart"
-    return Plan(_serpentine([distance], theta, phi), "spherical", text, None, len(theta) * len(phi))
+    return Plan(_serpentine([distance], theta, phi), "spherical", text, None)
 
 
 def _radius(given: float | None, of_aperture: float | None) -> float:

@@ -51,7 +51,7 @@ class EquivalentCurrents(Radiator):
         medium: Medium,
         notes: Sequence[str] = (),
     ) -> None:
-        self.frequencies, self.solutions, self.front = frequencies, tuple(solutions), front
+        self.frequencies, self._solutions, self._front = frequencies, tuple(solutions), front
         self.medium, self.notes = medium, tuple(notes)
         if not solutions[0].closed:
             self.normal, self.coverage = front, "the half space in front of the aperture"
@@ -59,16 +59,16 @@ class EquivalentCurrents(Radiator):
     @property
     def residual(self) -> FloatArray:
         """The share of the scan, as a ratio of root mean squares, that the currents leave unexplained, (F,)."""
-        return np.array([solution.residual for solution in self.solutions])
+        return np.array([solution.residual for solution in self._solutions])
 
     @property
     def iterations(self) -> np.ndarray:
-        return np.array([solution.iterations for solution in self.solutions])
+        return np.array([solution.iterations for solution in self._solutions])
 
     @property
     def description(self) -> str:
         surface = "a box" if self.normal is None else "a plane"
-        worst = "up to " * (len(self.solutions) > 1) + decibels(self.residual.max())
+        worst = "up to " * (len(self._solutions) > 1) + decibels(self.residual.max())
         freqs = sweeps.described(self.frequencies, self.medium)
         return f"equivalent currents on {surface}, {freqs}, with a residual of {worst}"
 
@@ -86,7 +86,7 @@ class EquivalentCurrents(Radiator):
         middle, faces = solution.bounds.mean(axis=0), []
         for sheet, part in rooftops.split(solution.sheets, solution.coefficients):
             area = np.cross(*sheet.edges)
-            outward = sheet.corner - middle if solution.closed else self.front
+            outward = sheet.corner - middle if solution.closed else self._front
             areas = np.tile(area * np.sign(area @ outward) / k**2, (sheet.size // 4, 1))
             faces.append((sheet.centers().reshape(-1, 3) / k, areas, sheet.densities(part).reshape(-1, 6)))
         positions, vectors, values = map(np.concatenate, zip(*faces, strict=True))
@@ -99,7 +99,7 @@ class EquivalentCurrents(Radiator):
     def _at(self, freqs: FloatArray) -> list[tuple[Solution, float]]:
         """Each frequency's solution and wavenumber."""
         rows = sweeps.nearest(self.frequencies, freqs)
-        return [(self.solutions[i], 2 * np.pi * self.frequencies[i] / self.medium.speed) for i in rows]
+        return [(self._solutions[i], 2 * np.pi * self.frequencies[i] / self.medium.speed) for i in rows]
 
     def _valid(self, freqs: FloatArray) -> BoolArray:
         return np.array([solution.trusted.any() for solution, _ in self._at(freqs)])

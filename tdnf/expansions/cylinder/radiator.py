@@ -116,7 +116,7 @@ class CylindricalWaves(Radiator):
         series = fft.fft(np.reshape(spectra, (len(spectra), self.count, -1)), axis=1, norm="forward")[:, n]
         return Rows(series * np.exp(-1j * n * self.first_phi)[:, None], float(self.z[0]), self.step)
 
-    def probe_doubts(self, freq: float) -> list[str]:
+    def _probe_doubts(self, freq: float) -> list[str]:
         room = 2 * np.pi * freq / self.medium.speed * (self.scan_radius - self.radius)
         return self._probe_at(freq).doubts(self.medium.shown(freq, "Hz", 6), room)
 
@@ -137,13 +137,13 @@ class CylindricalWaves(Radiator):
 
     def _turned(self, waves: probe_waves.ProbeWaves) -> ComplexArray:
         scale = 1 if self.scan.acoustic else self.signs
-        return np.concatenate([waves.seen(axes) for axes in self.probe_frames], axis=-1) * scale
+        return np.concatenate([waves.seen(axes) for axes in self._probe_frames], axis=-1) * scale
 
     @property
-    def probe_frames(self) -> FloatArray:
+    def _probe_frames(self) -> FloatArray:
         return probe_axes(frame_axes(self.signs.tolist()), np.array([-1.0, 0, 0]))
 
-    def waves_of(self, spectra: list[ComplexArray], freq: float, continued: bool = True) -> Waves:
+    def _waves_of(self, spectra: list[ComplexArray], freq: float, continued: bool = True) -> Waves:
         k = 2 * np.pi * freq / self.medium.speed
         rows, source = self._rows(spectra, k), Source(k, self.scan_radius, float(self.heights.mean()))
         common = source, self._seen(freq), source.radius / source.distance(self.z).max()
@@ -157,7 +157,7 @@ class CylindricalWaves(Radiator):
         waves = whole(noise := Noise.of(rows, source))
         return waves if waves.noise_share <= modes.TOLERATED else whole(noise.filtered())
 
-    def noisy(self, freq: float) -> bool:
+    def _noisy(self, freq: float) -> bool:
         """Whether noise was filtered out, and evanescent waves with it; or is too strong, though it could not be."""
         waves = self._waves(freq)
         return waves.noise is not None and (
@@ -167,7 +167,7 @@ class CylindricalWaves(Radiator):
     def _waves(self, freq: float) -> Waves:
         if freq not in self._last:
             spectra = [self.scan.spectrum(name, freq)[0] for name in self.scan.channels]
-            self._last = {freq: self.waves_of(spectra, freq)}
+            self._last = {freq: self._waves_of(spectra, freq)}
         return self._last[freq]
 
     def _span(self, freq: float) -> FloatArray:
@@ -192,7 +192,7 @@ class CylindricalWaves(Radiator):
         amplitudes[turned < 0] *= (-1.0) ** (waves.degrees + waves.components - 1)
         return amplitudes
 
-    def on_grid(self, waves: Waves, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+    def _on_grid(self, waves: Waves, theta: FloatArray, phi: FloatArray) -> ComplexArray:
         """The far field about the axis, (T, P, C), by (30) and (31)."""
         result = np.empty((len(theta), len(phi), waves.components), np.complex128)
         for rows in waves.parts(len(theta)):
@@ -208,7 +208,7 @@ class CylindricalWaves(Radiator):
         shape = (len(freqs), len(theta), len(phi))
         result, valid = np.empty((*shape, len(self.signs)), np.complex128), np.empty(shape, bool)
         for i in progress(range(len(freqs)), "patterns"):
-            result[i] = self.on_grid(self._waves(freqs[i]), theta, phi)
+            result[i] = self._on_grid(self._waves(freqs[i]), theta, phi)
             valid[i] = self._inside(freqs[i], theta)[:, None]
         if self.axis.any():
             fourier.advance(result, freqs, harmonics.unit_vectors(theta, phi) @ self.axis / self.medium.speed)
@@ -237,7 +237,7 @@ class CylindricalWaves(Radiator):
         if len(self.z) > 1:
             return None
         phi = np.linspace(0, 2 * np.pi, 4 * self.count, endpoint=False)
-        cut = self.on_grid(self._waves(freq), np.array([np.pi / 2]), phi)[0]
+        cut = self._on_grid(self._waves(freq), np.array([np.pi / 2]), phi)[0]
         return np.pi / 2, float(phi[np.linalg.norm(cut, axis=1).argmax()]), float(phi[1])
 
     def _remark(self, theta: FloatArray, phi: FloatArray) -> None:
@@ -275,7 +275,7 @@ class CylindricalWaves(Radiator):
             )
             raise TdnfError(
                 f"the point {checks.shown(points[places[:, 0].argmin()])} lies inside the minimum cylinder, of "
-                f"radius {self.radius:.4g}, where the expansion does not hold{hint}"
+                f"radius {self.medium.shown(self.radius, 'm')}, where the expansion does not hold{hint}"
             )
         both, valid = (
             np.empty((len(freqs), len(points), 2, 3), complex),

@@ -36,14 +36,14 @@ def transient(
     freqs = fft.rfftfreq(length, scan.step)
     rates = [fft.rfft(values, length) for values in scan.channels.values()]
     size = np.max([abs(spectra).max(axis=0) for spectra in rates], axis=0)
-    low, high = cylinder.probe.band(cylinder.medium)
+    low, high = cylinder.probe._band(cylinder.medium)
     far = np.zeros((len(freqs), len(theta), len(phi), len(rates)), np.complex128)
     for i in progress(
         np.flatnonzero((freqs > low) & (freqs <= high) & (size > 1e-7 * size.max())), "waveforms"
     ):
-        waves = cylinder.waves_of([spectra[:, i] for spectra in rates], freqs[i], continued=False)
+        waves = cylinder._waves_of([spectra[:, i] for spectra in rates], freqs[i], continued=False)
         shift = np.exp(2j * np.pi * freqs[i] * (first - scan.time[0] + lead)) / (2j * np.pi * freqs[i])
-        far[i] = cylinder.on_grid(waves, theta, phi) * shift[..., None]
+        far[i] = cylinder._on_grid(waves, theta, phi) * shift[..., None]
     count = math.ceil(duration / scan.step) * finer
     field = fft.irfft(far, length * finer, axis=0) * finer
     # The spectrum at zero is not known, but the field before the pulse is.

@@ -39,7 +39,8 @@ def probe_sees(cylinder: "CylindricalWaves", freq: float, theta: FloatArray) -> 
     sides = math.asin(min(cylinder.radius / cylinder.scan_radius, 0.9)) * np.array([-1.0, 0, 1])
     arriving = -harmonics.unit_vectors(theta, sides).reshape(-1, 3)
     known = [
-        cylinder.probe.response(freq, cylinder.medium, arriving @ axes.T)[1] for axes in cylinder.probe_frames
+        cylinder.probe._response(freq, cylinder.medium, arriving @ axes.T)[1]
+        for axes in cylinder._probe_frames
     ]
     return np.reshape(known, (-1, len(theta), 3)).all(axis=(0, 2))
 
@@ -49,7 +50,7 @@ def span(cylinder: "CylindricalWaves", waves: Waves, freq: float) -> FloatArray:
     bounds = lit(cylinder)
     allowed = modes.within(bounds[None], _THETA)[0] & probe_sees(cylinder, freq, _THETA)
     allowed &= abs(np.cos(_THETA)) <= unaliased(cylinder, freq) + 1e-9
-    if not allowed.any() or cylinder.probe_doubts(freq):
+    if not allowed.any() or cylinder._probe_doubts(freq):
         return np.array([np.pi, 0.0])
     theta = _THETA[allowed]
     size, ends, noise = waves.survey(np.append(theta, np.clip(waves.beam, theta[0], theta[-1])))
@@ -65,7 +66,7 @@ def span(cylinder: "CylindricalWaves", waves: Waves, freq: float) -> FloatArray:
 def noise_within(cylinder: "CylindricalWaves", freq: float) -> float:
     """The worst noise in the valid directions, or else in the main beam, against the pattern's peak."""
     waves, theta = cylinder._waves(freq), _THETA[cylinder._inside(freq, _THETA)]
-    if not len(theta) or not cylinder.noisy(freq):
+    if not len(theta) or not cylinder._noisy(freq):
         return waves.noise_share
     size, _, noise = waves.survey(theta)
     return float(noise.max() / size.max())
@@ -82,7 +83,7 @@ def near(
     )
     sampled = cylinder.step * freq <= 0.505 * cylinder.medium.speed
     return (
-        (sampled and not cylinder.noisy(freq))
+        (sampled and not cylinder._noisy(freq))
         & (reached.all(axis=1) | beside)
         & (2 * error <= modes.TOLERATED * size)
     )

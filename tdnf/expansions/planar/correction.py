@@ -32,7 +32,7 @@ class Correction:
 
     def __call__(self, freq: float, field: ComplexArray) -> tuple[ComplexArray, BoolArray]:
         """The corrected field (D, C), and where the probe sees. Where its pattern is not known, nothing changes."""
-        response, known = self._probe.response(freq, self._plane.medium, self._arrivals)
+        response, known = self._probe._response(freq, self._plane.medium, self._arrivals)
         if not known.any():
             return field, known[: len(field)]
         if self._tangents is None:
@@ -54,7 +54,7 @@ def check_probe(plane: Plane, probe: Probe, freqs: FloatArray) -> list[str]:
     """Refuse a probe that cannot be corrected for, and give any doubts about it."""
     if probe.ideal:
         return []
-    notes = probe.check(freqs, plane.medium, plane.channels == ("p",))
+    notes = probe._check(freqs, plane.medium, plane.channels == ("p",))
     boresight = Correction(plane, probe, *harmonics.angles_of(plane.normal[None]))
     field = np.ones((1, plane.components), np.complex128)
     if not boresight(float(freqs[len(freqs) // 2]), field)[1].item():

@@ -30,7 +30,7 @@ def locate(scan: Scan) -> tuple[Plane, IntArray, IntArray]:
     center = np.full(3, level)
     center[axes] = [low_u, low_v] + np.array(shape) // 2 * spacing
     return (
-        Plane(scan.facing, center, spacing, shape, channels_of(scan), scan.medium, scan.lattice),
+        Plane(scan.facing, center, spacing, shape, channels_of(scan), scan.medium, scan._lattice),
         rows,
         columns,
     )
@@ -54,7 +54,9 @@ def level_of(scan: Scan) -> float:
 def check_flat(scan: Scan, spacing: float) -> None:
     name = scan.facing[1]
     if (varies := np.ptp(scan.positions[:, "xyz".index(name)])) > 2 * ROUNDING * spacing:
-        raise TdnfError(f"the scan is not a plane of constant {name}: it varies by {varies:g}; {ELSEWHERE}")
+        raise TdnfError(
+            f"the scan is not a plane of constant {name}: it varies by {scan.medium.shown(varies, 'm')}; {ELSEWHERE}"
+        )
 
 
 def channels_of(scan: Scan) -> tuple[str, ...]:

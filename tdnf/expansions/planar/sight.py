@@ -87,9 +87,10 @@ def depth_of(plane: Plane, level: float) -> float:
     name, own = plane.facing[1], float(plane.center @ abs(plane.normal))
     depth = (own - level) * float(plane.normal.sum())
     if depth < -1e-6 * plane.radius:
+        shown = plane.medium.shown
         raise TdnfError(
-            f"the antenna, at {name} = {level:g}, lies in front of the plane, at {name} = {own:g}, which faces "
-            f"{plane.facing}; give its {name} as the third number of --aperture"
+            f"the antenna, at {name} = {shown(level, 'm')}, lies in front of the plane, at {name} = "
+            f"{shown(own, 'm')}, which faces {plane.facing}; give its {name} as the third number of --aperture"
         )
     return max(depth, 0.0)
 

@@ -13,9 +13,9 @@ from . import kinds, nodes
 
 def _write(group: h5py.Group, antenna: EquivalentCurrents) -> None:
     nodes.set_common(group, antenna.medium, (), antenna.notes)
-    group.attrs["front"] = antenna.front
+    group.attrs["front"] = antenna._front
     nodes.set_array(group, "freqs", antenna.frequencies)
-    for index, solution in enumerate(antenna.solutions):
+    for index, solution in enumerate(antenna._solutions):
         member = group.create_group(f"solutions/{index}")
         member.attrs.update(residual=solution.residual, iterations=solution.iterations, peaks=solution.peaks)
         arrays = {

@@ -16,16 +16,16 @@ from .scans import read_lattice, read_probe, write_lattice, write_probe
 
 
 def _write_waves(group: h5py.Group, antenna: PlaneWaves) -> None:
-    plane = antenna.sight.plane
+    plane = antenna._sight.plane
     nodes.set_common(group, antenna.medium, (), antenna.notes)
     nodes.set_text(group, facing=plane.facing)
-    group.attrs.update(center=plane.center, spacing=plane.spacing, taper=antenna.taper)
+    group.attrs.update(center=plane.center, spacing=plane.spacing, taper=antenna._taper)
     nodes.set_array(group, "freqs", antenna.frequencies)
-    for name, values in zip(plane.channels, antenna.values, strict=True):
+    for name, values in zip(plane.channels, antenna._values, strict=True):
         nodes.set_array(group, name, values)
     write_lattice(group, plane.lattice)
-    write_probe(group, antenna.probe)
-    _write_sight(group, antenna.sight)
+    write_probe(group, antenna._probe)
+    _write_sight(group, antenna._sight)
 
 
 def _read_waves(group: h5py.Group) -> PlaneWaves:
@@ -49,10 +49,10 @@ def _read_waves(group: h5py.Group) -> PlaneWaves:
 
 def _write_pulses(group: h5py.Group, antenna: CorrectedPulses) -> None:
     nodes.set_common(group, antenna.medium, (), antenna.notes)
-    kinds.write(group.create_group("uncorrected"), antenna.uncorrected)
-    write_probe(group, antenna.probe)
-    if antenna.sight:
-        _write_sight(group, antenna.sight)
+    kinds.write(group.create_group("uncorrected"), antenna._uncorrected)
+    write_probe(group, antenna._probe)
+    if antenna._sight:
+        _write_sight(group, antenna._sight)
 
 
 def _read_pulses(group: h5py.Group) -> CorrectedPulses:

@@ -22,7 +22,7 @@ def write_scan(group: h5py.Group, scan: Scan) -> None:
     vectors = {name: getattr(scan, name) for name in _VECTORS if getattr(scan, name) is not None}
     for name, values in {"positions": scan.coordinates, **axes, **vectors, **scan.channels}.items():
         nodes.set_array(group, name, values)
-    write_lattice(group, scan.lattice)
+    write_lattice(group, scan._lattice)
 
 
 def read_scan(group: h5py.Group) -> Scan:
@@ -42,7 +42,7 @@ def read_scan(group: h5py.Group) -> Scan:
         derivative=bool(nodes.number(group, "derivative")),
         facing=nodes.text(group, "facing"),
         fmax=nodes.positive(group, "fmax") if "fmax" in group.attrs else None,
-        lattice=read_lattice(group, options["medium"]),
+        _lattice=read_lattice(group, options["medium"]),
         copy=False,
         **options,
     )
@@ -50,8 +50,8 @@ def read_scan(group: h5py.Group) -> Scan:
 
 def write_probe(parent: h5py.Group, probe: Probe) -> None:
     """Nothing is written for the ideal probe."""
-    if probe.antenna is not None:
-        kinds.write(parent.create_group("probe"), probe.antenna)
+    if probe._antenna is not None:
+        kinds.write(parent.create_group("probe"), probe._antenna)
     elif probe.size is not None:
         parent.attrs["waveguide"] = [*probe.size, probe.reflection.real, probe.reflection.imag]
 

@@ -11,6 +11,7 @@ from ...expansions.currents.solution import Solution
 from ...model import checks, sweeps
 from ...model.aperture import Aperture
 from ...model.errors import TdnfError, decibels
+from ...model.medium import Medium
 from ...model.probe import Probe
 from ...model.progress import progress
 from ...model.scan import Scan
@@ -38,7 +39,7 @@ def transform(
     sparse: bool = False,
     reflections: bool = False,
     iterations: int | None = None,
-    freqs: ArrayLike | None = None,
+    solve_at: ArrayLike | None = None,
 ) -> EquivalentCurrents:
     """docs/scans.md describes the options."""
     if scan.acoustic:
@@ -51,11 +52,11 @@ def transform(
         )
     if currents not in CURRENTS:
         raise TdnfError(f"currents must be one of {', '.join(CURRENTS)}, not {currents!r:.40}")
-    probe, freqs = probe or Probe(), _frequencies(scan, freqs)
+    probe, freqs = probe or Probe(), _frequencies(scan, solve_at)
     outline = outline_of(aperture, depth, scan.facing, scan.positions)
-    cell = _cell(cell, scan.medium.speed / freqs[-1])
+    cell = _cell(cell, scan.medium, freqs[-1])
     limit = None if iterations is None else max(1, round(checks.positive(iterations, "iterations")))
-    notes = [*scan.notes, *probe.check(freqs, scan.medium, acoustic=False)]
+    notes = [*scan.notes, *probe._check(freqs, scan.medium, acoustic=False)]
     axes = orientations(scan, probe, outline.frame[2])
     if np.linalg.matrix_rank(axes[:, :, 1].reshape(-1, 3), 1e-6 * len(scan.positions) ** 0.5) < 2:
         notes.append("only one polarisation was scanned, so the other is taken to be absent")
@@ -149,11 +150,11 @@ def _frequencies(scan: Scan, given: Any) -> FloatArray:
     if given is None:
         if scan.pulsed:
             raise TdnfError(
-                "currents are solved one frequency at a time, so pulses need freqs=, or --solve-at"
+                "currents are solved one frequency at a time, so pulses need solve_at=, or --solve-at"
             )
         return scan.freqs
-    freqs = np.unique(checks.axis(given, "freqs"))
-    checks.positive(freqs[0], "freqs")
+    freqs = np.unique(checks.axis(given, "solve_at"))
+    checks.positive(freqs[0], "solve_at")
     if not scan.pulsed:
         return scan.freqs[np.unique(sweeps.rows(scan.freqs, freqs))]
     if freqs[-1] >= (highest := min(scan.fmax or np.inf, 0.5 / scan.step)):
@@ -162,12 +163,12 @@ def _frequencies(scan: Scan, given: Any) -> FloatArray:
     return freqs
 
 
-def _cell(given: ArrayLike | None, wavelength: float) -> FloatArray | None:
+def _cell(given: ArrayLike | None, medium: Medium, freq: float) -> FloatArray | None:
     if given is None:
         return None
-    cell = checks.axis(given, "cell")
-    if len(cell) > 2 or not 0 < cell.min() <= cell.max() <= wavelength / 2:
+    cell, most = checks.axis(given, "cell"), medium.speed / (2 * freq)
+    if len(cell) > 2 or not 0 < cell.min() <= cell.max() <= most:
         raise TdnfError(
-            f"cell must be one length or two, above zero and at most half a wavelength, {wavelength / 2:.4g}"
+            f"cell must be one length or two, above zero and at most half a wavelength, {medium.shown(most, 'm')}"
         )
     return cell * np.ones(2)

@@ -61,8 +61,7 @@ class Stored:
         )
         for rows in batches(samples.count, 96 * len(sources)):
             fields = dipole_sums.fields(*samples.dipoles(rows), sources)
-            for row, field in zip(self.matrix[rows], fields, strict=True):
-                row[:] = _each(gathering, field.reshape(1, -1))
+            self.matrix[rows] = _each(gathering, fields.reshape(len(fields), -1))
 
     def forward(self, x: ComplexArray) -> ComplexArray:
         return (self.matrix @ x.astype(self.matrix.dtype)).astype(np.complex128)

@@ -29,7 +29,7 @@ def as_dipoles(
     unit = harmonics.unit_vectors(np.linspace(0.02, 1, 25) * widest, np.arange(36) * np.pi / 18).reshape(
         -1, 3
     )
-    wanted, known = probe.response(freq, medium, unit)
+    wanted, known = probe._response(freq, medium, unit)
     if not known.any():
         return *IDEAL, np.inf
     unit, wanted = unit[known], wanted[known]

@@ -64,7 +64,7 @@ def of_pulses(
     antenna, probe = ScanRadiator(scan, method, interpolation, bool(gate), probe_response), probe or Probe()
     if probe.ideal and aperture is None:
         return antenna
-    plane, (low, high) = antenna._plane, probe.band(antenna.medium)
+    plane, (low, high) = antenna._plane, probe._band(antenna.medium)
     freqs = np.linspace(*antenna.band, 41)[1:]
     freqs = freqs[antenna.valid(freqs) & (freqs >= low) & (freqs <= high)]
     notes = check_probe(plane, probe, freqs if len(freqs) else np.array([antenna._strongest]))

@@ -25,7 +25,7 @@ CONVERGING = (
 
 
 def about(samples: Samples, beam: Beam, antenna: PlaneWaves, antenna_given: bool) -> list[str]:
-    sight = antenna.sight
+    sight = antenna._sight
     notes = [
         *_sampling(samples, sight, antenna_given),
         *(_edge(antenna) or _ripple(antenna, samples.typical[1])),
@@ -69,7 +69,7 @@ def _sampling(samples: Samples, sight: Sight, antenna_given: bool) -> list[str]:
 
 
 def _edge(antenna: PlaneWaves) -> list[str]:
-    levels = np.array([antenna._truncation.edge_level(grids) for grids in zip(*antenna.values, strict=True)])
+    levels = np.array([antenna._truncation.edge_level(grids) for grids in zip(*antenna._values, strict=True)])
     if levels.max() <= TOLERATED:
         return []
     where = (
@@ -85,8 +85,8 @@ def _edge(antenna: PlaneWaves) -> list[str]:
 def _ripple(antenna: PlaneWaves, freq: float) -> list[str]:
     """A broad beam's long edge adds up, however faint each of its points is."""
     unit = antenna._truncation.unit
-    tilts = np.degrees(np.arccos(np.minimum(unit @ antenna.sight.plane.normal, 1)))
-    spoilt = (antenna._excess(freq) > 1) & antenna.sight.directions(unit) & (tilts < _WIDEST_RIPPLE)
+    tilts = np.degrees(np.arccos(np.minimum(unit @ antenna._sight.plane.normal, 1)))
+    spoilt = (antenna._excess(freq) > 1) & antenna._sight.directions(unit) & (tilts < _WIDEST_RIPPLE)
     if not spoilt.any():
         return []
     return [

@@ -165,8 +165,9 @@ class WideMesh:
             [order_for(self._spheroid.bandwidth(2 * np.pi * f / self._scan.medium.speed)) for f in freqs]
         )
         if (sparse := 0.9 * needed > self._order).any():
+            first, last = (self._scan.medium.shown(freq, "Hz") for freq in (freqs[sparse][0], freqs[-1]))
             return [
-                f"the mesh is undersampled from {freqs[sparse][0]:.4g} up: at {freqs[-1]:.4g} it has "
+                f"the mesh is undersampled from {first} up: at {last} it has "
                 f"{self._order / needed[-1]:.0%} of the lines that tdnf plan would give"
             ]
         return []

@@ -54,7 +54,7 @@ class Setting:
                 f"{'times' if scan.pulsed else 'frequencies'} and the wave speed in the right units?"
             )
         self.notes = [*scan.notes, *self.channels.notes, *(self.pulses.notes if self.pulses else ())]
-        self.notes += self.probe.check(self.freqs[self.strong], scan.medium, scan.acoustic)
+        self.notes += self.probe._check(self.freqs[self.strong], scan.medium, scan.acoustic)
         if not scan.acoustic:
             self._refuse_circular_probe()
         # Through a pole the probe is upside down, and may well give another value.
@@ -84,8 +84,8 @@ class Setting:
     def check_inside(self, radius: float, name: str) -> None:
         if radius >= self.surface.radius:
             raise TdnfError(
-                f"{name} reaches {radius:g} from the middle, which is not inside the scan's radius of "
-                f"{self.surface.radius:g}"
+                f"{name} reaches {self.scan.medium.shown(radius, 'm')} from the middle, which is not inside the "
+                f"scan's radius of {self.scan.medium.shown(self.surface.radius, 'm')}"
             )
 
     def minimum_radius(self, orders: IntArray, holds: BoolArray, at_least: float) -> float:
@@ -135,7 +135,7 @@ class Setting:
         """A record's fmax, and the share of its peak `amplitude` below which it is not valid. It may add a note."""
         assert self.pulses is not None
         spoilt = np.flatnonzero(~holds & self.strong)
-        fmax = min(self.pulses.edge, self.probe.band(self.scan.medium)[1])
+        fmax = min(self.pulses.edge, self.probe._band(self.scan.medium)[1])
         if len(spoilt):
             fmax = min(fmax, self.freqs[max(spoilt[0] - 1, 1)])
             notes.append(f"the result holds up to {self.scan.medium.shown(fmax, 'Hz')}")
@@ -160,7 +160,7 @@ class Setting:
         return f"at {self.shown(freq)} noise may reach {decibels(share)} of the pattern's peak"
 
     def _refuse_circular_probe(self) -> None:
-        x, y, _ = self.probe.response(self.freqs[self.typical], self.scan.medium, np.eye(3)[2:])[0][0]
+        x, y, _ = self.probe._response(self.freqs[self.typical], self.scan.medium, np.eye(3)[2:])[0][0]
         if abs(x**2 + y**2) < 0.1:
             raise TdnfError(
                 "the probe is circularly polarised, so turning it by 90° tells nothing new, and its two channels "

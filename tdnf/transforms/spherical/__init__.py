@@ -97,7 +97,7 @@ def _unseen(setting: Setting, radius: float) -> str:
     """A doubt if the antenna reaches outside the sector in which the probe's pattern is known."""
     angle = math.asin(min(radius / setting.surface.radius, 0.99))
     unit = harmonics.unit_vectors(np.array([angle]), np.arange(16) * np.pi / 8)[0]
-    if setting.probe.response(setting.freqs[setting.typical], setting.scan.medium, unit)[1].all():
+    if setting.probe._response(setting.freqs[setting.typical], setting.scan.medium, unit)[1].all():
         return ""
     return f"the probe sees the antenna out to {math.degrees(angle):.0f}° off its axis, where its pattern is not known"
 

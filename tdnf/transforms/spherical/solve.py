@@ -56,7 +56,7 @@ class Solver:
         )
 
     def solve(self) -> Solution:
-        setting, (low, high) = self.setting, self.setting.probe.band(self.setting.scan.medium)
+        setting, (low, high) = self.setting, self.setting.probe._band(self.setting.scan.medium)
         parts = list(batches(len(setting.freqs), 16 * len(setting.scan.positions)))
         for part in progress(parts, "transforming"):
             data = self.rings(setting.channels(setting.values(part)))

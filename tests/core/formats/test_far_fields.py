@@ -164,12 +164,12 @@ def test_principal_cuts_serve_as_a_probe_all_round(antenna, written, theta, phi)
     )
     probe, medium = tdnf.Probe(tdnf.load(written("a.csv", horn.csv(theta, phi)))), tdnf.Medium()
     radial, tangents = oracles.frame(0.8, 4.0)
-    response, known = probe.response(1e9, medium, radial[0])
+    response, known = probe._response(1e9, medium, radial[0])
     exact = (
         horn.far([np.degrees(0.8)], [np.degrees(4.0)])[0, 0] @ tangents[0, 0] / horn.far([0], [0])[0, 0, 1]
     )
     assert known.all() and response[0] == pytest.approx(exact, abs=1e-7)
-    assert "cos φ and sin φ" in " ".join(probe.check(np.array([1e9]), medium, acoustic=False))
+    assert "cos φ and sin φ" in " ".join(probe._check(np.array([1e9]), medium, acoustic=False))
 
 
 def test_components_folded_at_the_pole_are_noticed(antenna, written):

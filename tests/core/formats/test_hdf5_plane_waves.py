@@ -29,7 +29,7 @@ def test_a_stored_result_with_its_probe(tmp_path, name, freq, field):
     tdnf.save(tdnf.load(HERE / f"version-1-{name}.h5"), tmp_path / "again.h5")
     antenna = tdnf.load(tmp_path / "again.h5")
     assert antenna.pattern(freq, 0.2, 0.5).field.ravel() == pytest.approx(field)
-    assert not antenna.probe.ideal and not antenna.pattern(freq, 1.0, 0.5).valid.any()
+    assert not antenna._probe.ideal and not antenna.pattern(freq, 1.0, 0.5).valid.any()
 
 
 def test_a_scan_keeps_its_coordinates_and_directions(tmp_path):

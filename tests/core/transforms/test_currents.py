@@ -172,11 +172,12 @@ def test_a_sweep_and_pulses_are_solved_frequency_by_frequency():
     source = [Dipole((0.2, -0.1, 0), (1, 0.5, 0))]
     ex, ey, _ = oracles.pulsed_field(source, burst, points, time)
     pulses = tdnf.Scan(points, time, ex=ex, ey=ey, medium=planar.NATURAL)
-    with pytest.raises(tdnf.TdnfError, match="freqs="):
+    with pytest.raises(tdnf.TdnfError, match="solve_at="):
         solve(pulses, (1, 1))
     exact = oracles.far_field(source, 0.9, THETA, PHI) * 2j * np.pi * 0.9 * burst.spectrum(np.array(0.9))
     assert (
-        oracles.relative_error(solve(pulses, (1, 1), freqs=0.9).pattern(0.9, THETA, PHI).field, exact) < 5e-4
+        oracles.relative_error(solve(pulses, (1, 1), solve_at=0.9).pattern(0.9, THETA, PHI).field, exact)
+        < 5e-4
     )
 
 

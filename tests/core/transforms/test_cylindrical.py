@@ -117,7 +117,7 @@ def test_a_named_waveguide_on_both_surfaces():
     kinds = [(np.eye(3)[axis] * (377 if magnetic else 1), magnetic) for axis in (0, 1) for magnetic in (0, 1)]
     basis, theta = [Dipole(place, *kind) for place in places for kind in kinds], THETA[:17]
     unit, tangents = oracles.frame(theta, PHI)
-    wanted = tangents.reshape(-1, 2, 3) @ probe.response(freq, medium, unit.reshape(-1, 3))[0][..., None]
+    wanted = tangents.reshape(-1, 2, 3) @ probe._response(freq, medium, unit.reshape(-1, 3))[0][..., None]
     fields = [oracles.far_field([d], freq, theta, PHI, medium.speed, medium.impedance).ravel() for d in basis]
     weights = np.linalg.lstsq(np.transpose(fields), wanted.ravel(), rcond=1e-4)[0]
     currents = [Dipole(d.position, w * d.moment, d.magnetic) for d, w in zip(basis, weights, strict=True)]
@@ -194,8 +194,11 @@ def test_noise_on_a_broad_beam_is_filtered_and_told_and_leaves_directions_valid(
     told = float(re.search(r"reach (\S+) dB", str(caught[0].message))[1])
     low, high = np.degrees(antenna.valid_span(1)[0])
     assert low < 40 and high > 140 and valid_error(antenna) == pytest.approx(told, abs=2)
-    unfiltered = antenna.waves_of([scan.spectrum(name, 1)[0] for name in ("ez", "ephi")], 1, continued=False)
-    middle = antenna.pattern(1, THETA[12:25], PHI).field, antenna.on_grid(unfiltered, THETA[12:25], PHI)[None]
+    unfiltered = antenna._waves_of([scan.spectrum(name, 1)[0] for name in ("ez", "ephi")], 1, continued=False)
+    middle = (
+        antenna.pattern(1, THETA[12:25], PHI).field,
+        antenna._on_grid(unfiltered, THETA[12:25], PHI)[None],
+    )
     filtered, plain = (error_db(field, EXACT[:, 12:25]) for field in middle)
     assert filtered < plain - 5
     with pytest.warns(tdnf.AccuracyWarning, match="too noisy"):

@@ -293,6 +293,16 @@ def test_a_probe_is_divided_out_of_noisy_or_unfinished_traces(noise, end, tolera
     assert error.max() < tolerance and held.min() > 1.5
 
 
+def test_many_directions_at_once_have_the_times_and_the_direct_sums_of_a_few():
+    """They are timed by the corners of the events' hull, and the direct method sums them by FFTs."""
+    scan, theta, phi = sound_scan(SOURCE), np.linspace(0, 1.5, 30), np.linspace(0, 6, 40)
+    with expecting("not gated"):
+        few = tdnf.transform(scan, "direct").pattern(0.5, theta[::6], phi[::9])
+        many = tdnf.transform(scan, "direct").pattern(0.5, theta, phi)
+    assert few.valid.any() and np.array_equal(many.valid[:, ::6, ::9], few.valid)
+    assert abs(many.field[:, ::6, ::9] - few.field).max() < 1e-5 * abs(few.field).max()
+
+
 def test_a_scan_keeps_its_own_copy():
     pressure = np.array(sound_scan().channels["p"])
     scan = sound_scan().replace(p=pressure)

@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy import special
 
 import tdnf
 from tests.core.transforms.plane_scene import (
@@ -20,7 +21,7 @@ from tests.core.transforms.plane_scene import (
     rows_of,
     scan_at,
 )
-from validation import horns, oracles, planar_sweeps, probes
+from validation import horns, oracles, planar_sweeps, probes, truncation
 from validation.oracles import Burst, Dipole
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*half space")
@@ -246,3 +247,22 @@ def test_the_measured_horns(shared_data, tmp_path):
     with warnings.catch_warnings(action="ignore"):
         notes = " ".join(tdnf.transform(horns.ridged_horn()[0]).notes)
     assert "--conjugate" in notes and "only 14 dB down" in notes
+
+
+@pytest.mark.parametrize("kind", truncation.KINDS)
+def test_what_is_valid_is_not_spoilt_by_truncation(kind):
+    found = [truncation.outcome(seed, kind) for seed in range(6)]
+    assert max(each.seen for each in found) > -14
+    assert all(each.valid < (-28 if each.edge_is_low else -17) for each in found)
+    assert max(each.lost for each in found) < 0.03
+
+
+def test_the_power_is_the_mutual_resistances_of_the_samples():
+    """Of white noise, which has all the detail that a plane can hold."""
+    rng, points = np.random.default_rng(0), grid(X[:24], Y[:9])
+    p = rng.normal(size=(len(points), 2)) @ (1, 1j)
+    with warnings.catch_warnings(action="ignore"):
+        power = tdnf.transform(tdnf.Scan(points, freqs=FREQ, medium=MEDIUM, p=p)).radiated_power(FREQ)
+    x = 2 * np.pi * np.linalg.norm(points[:, None] - points, axis=-1) + 1e-9
+    mutual = 2 * np.pi * special.spherical_jn(1, x) / x  # ∫ cos²θ e^{jk·d} dΩ over the half space
+    assert power.item() == pytest.approx((p.conj() @ mutual @ p).real * (0.45 * 0.48) ** 2 / 3.4, rel=1e-7)

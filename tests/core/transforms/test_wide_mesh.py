@@ -31,7 +31,7 @@ def mesh():
 @pytest.mark.parametrize("window", ["tschebyscheff", "knab"])
 def test_a_wide_mesh_with_rounded_positions_at_two_frequencies(mesh, window):
     scan = scan_at(mesh.positions, [0.7, FREQ])
-    assert len(mesh.positions) < mesh.regular_count / 4
+    assert len(mesh.positions) < 81 * 41 / 4
     antenna = tdnf.transform(
         scan.replace(positions=scan.positions.round(3)), ellipsoid=ELLIPSOID, window=window
     )

@@ -58,7 +58,7 @@ def measure(plane: Plane, traces: Traces, fmax: float | None) -> Band:
             f"the plane is only {width:.2g} of the data's wavelength across; are the positions, the times and "
             "the wave speed in the right units?"
         )
-    nyquist, unit = 0.5 / traces.step, " Hz" if plane.medium.si else ""
+    nyquist, shown = 0.5 / traces.step, plane.medium.shown
     highest = min(nyquist, plane.lattice.dispersion.highest if plane.lattice else math.inf)
     # The wider the guard band, the shorter its ringing; so it takes in the faintest content before it narrows.
     empty, faint = (1.2 * freqs[level > share].max() for share in (_EMPTY, _FAINT))
@@ -68,15 +68,15 @@ def measure(plane: Plane, traces: Traces, fmax: float | None) -> Band:
     notes, holds = [], plane.medium.speed / (2 * float(plane.spacing.max()))
     if top > holds * 1.02:
         notes.append(
-            f"the samples are {plane.spacing.max():.4g} apart, more than half the shortest wavelength in the "
-            f"data, which reach {top:.4g}{unit}; the result holds up to {holds:.4g}{unit}"
+            f"the samples are {shown(plane.spacing.max(), 'm')} apart, more than half the shortest wavelength in the "
+            f"data, which reach {shown(top, 'Hz')}; the result holds up to {shown(holds, 'Hz')}"
         )
     if top > 0.97 * nyquist:
         clear = _clear_of_aliases(freqs, level)
         holds = min(holds, clear)
         notes.append(
-            f"the time step, {traces.step:.4g}, aliases: the data's spectrum is still strong at its Nyquist "
-            f"frequency, {nyquist:.4g}{unit}; the result holds up to about {clear:.4g}{unit}"
+            f"the time step, {shown(traces.step, 's')}, aliases: the data's spectrum is still strong at its Nyquist "
+            f"frequency, {shown(nyquist, 'Hz')}; the result holds up to about {shown(clear, 'Hz')}"
         )
     return Band(freqs, level, dominant, float(edge), float(min(highest, 2 * edge)), holds, tuple(notes))
 

@@ -24,32 +24,32 @@ class CorrectedPulses(HalfSpace):
         self, uncorrected: PlanarRadiator, probe: Probe, sight: Sight | None, notes: Sequence[str]
     ) -> None:
         super().__init__(uncorrected._plane)
-        self.uncorrected, self.probe, self.sight, self.notes = uncorrected, probe, sight, tuple(notes)
+        self._uncorrected, self._probe, self._sight, self.notes = uncorrected, probe, sight, tuple(notes)
 
     @property
     def description(self) -> str:
-        return f"{self.uncorrected.description}, with {self.probe.description}"
+        return f"{self._uncorrected.description}, with {self._probe._described(self.medium)}"
 
     @property
     def band(self) -> tuple[float, float]:
-        return self.uncorrected.band
+        return self._uncorrected.band
 
     @property
     def _strongest(self) -> float:
-        low, high = self.probe.band(self.medium)
-        return float(np.clip(self.uncorrected._strongest, min(1.25 * low, (low + high) / 2), high))
+        low, high = self._probe._band(self.medium)
+        return float(np.clip(self._uncorrected._strongest, min(1.25 * low, (low + high) / 2), high))
 
     def _valid(self, freqs: FloatArray) -> BoolArray:
-        low, high = self.probe.band(self.medium)
-        return self.uncorrected._valid(freqs) & (freqs >= low) & (freqs <= high)
+        low, high = self._probe._band(self.medium)
+        return self._uncorrected._valid(freqs) & (freqs >= low) & (freqs <= high)
 
     def _remark(self, theta: FloatArray, phi: FloatArray) -> None:
-        self.uncorrected._remark(theta, phi)
+        self._uncorrected._remark(theta, phi)
 
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
-        field, valid = self.uncorrected._toward(freqs, theta, phi)
+        field, valid = self._uncorrected._toward(freqs, theta, phi)
         return field, valid & self._correct(freqs, field, theta, phi)
 
     def _correct(
@@ -57,17 +57,17 @@ class CorrectedPulses(HalfSpace):
     ) -> BoolArray:
         """Correct spectra (F, D, C) in place, and tell where that holds."""
         holds = np.ones(field.shape[:2], bool)
-        if not self.probe.ideal:
-            correction = Correction(self._plane, self.probe, theta, phi)
+        if not self._probe.ideal:
+            correction = Correction(self._plane, self._probe, theta, phi)
             for i, freq in enumerate(freqs):
                 field[i], holds[i] = correction(freq, field[i])
-        return holds & (self.sight.directions(harmonics.frames(theta, phi)[0]) if self.sight else True)
+        return holds & (self._sight.directions(harmonics.frames(theta, phi)[0]) if self._sight else True)
 
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
-        pulse = self.uncorrected._transient(theta, phi, time_step)
+        pulse = self._uncorrected._transient(theta, phi, time_step)
         time, step = pulse.time, pulse.time[1] - pulse.time[0]
         # The probe's parts lead or lag its origin, and its inverse spreads a pulse by as much.
-        spread = 2 * self.probe.radius / self.medium.speed
+        spread = 2 * self._probe._radius / self.medium.speed
         length = fft.next_fast_len(2 * len(time) + math.ceil(spread / step), real=True)
         freqs = fft.rfftfreq(length, step)
         spectra = fft.rfft(pulse.field.reshape(len(time), pulse.valid_until.size, -1), length, axis=0)

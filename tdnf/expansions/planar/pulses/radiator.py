@@ -151,8 +151,8 @@ class PlanarRadiator(HalfSpace):
                 field[place[d] * finer :][: len(far), d] = far[:, column]
         if self._band.at(np.array([self._band.edge])).item() > excitation.WEAK:
             warn(
-                f"the data are still strong at fmax = {self._band.edge:.4g}, so this waveform may lack its "
-                "sharpest features"
+                f"the data are still strong at fmax = {self.medium.shown(self._band.edge, 'Hz')}, so this waveform "
+                "may lack its sharpest features"
             )
         self._warn_of_noise(field, time[:, None] + lead, directions)
         until = np.clip(directions.until - lead, time[0], time[-1]).reshape(len(theta), len(phi))

@@ -67,7 +67,7 @@ class Timing:
         outside the recorded region, so that no part of the waveform holds.
         """
         sets = self._foremost if len(slowness) > _MANY else self._events
-        first, echo, over, cut = (earliest(*events, slowness) for events in sets)
+        first, echo, over, cut = (earliest(times, u, v, slowness) for times, u, v in sets)
         seen = np.minimum(echo, cut) > first + 1.5 * self.step
         return first, over, np.where(seen, np.minimum(echo, cut - self.margin), -np.inf)
 

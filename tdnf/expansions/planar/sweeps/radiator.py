@@ -47,8 +47,8 @@ class PlaneWaves(HalfSpace):
         notes: Sequence[str],
     ) -> None:
         super().__init__(sight.plane)
-        self.frequencies, self.values, self.sight = frequencies, tuple(values), sight
-        self.probe, self.taper, self.notes = probe, taper, tuple(notes)
+        self.frequencies, self._values, self._sight = frequencies, tuple(values), sight
+        self._probe, self._taper, self.notes = probe, taper, tuple(notes)
         self._known_excess: dict[float, Array] = {}
 
     @property
@@ -56,7 +56,7 @@ class PlaneWaves(HalfSpace):
         rows, columns = self._plane.shape
         return (
             f"{rows} × {columns} samples on a plane facing {self._plane.facing}, "
-            f"{sweeps.described(self.frequencies, self.medium)}, with {self.probe.description}, "
+            f"{sweeps.described(self.frequencies, self.medium)}, with {self._probe._described(self.medium)}, "
             f"valid to {math.degrees(self.valid_angle):.0f}°"
         )
 
@@ -65,7 +65,7 @@ class PlaneWaves(HalfSpace):
         """That of the widest cone about the normal in which every direction is valid, at the highest frequency."""
         plane, freq = self._plane, float(self.frequencies[-1])
         alias = self.medium.speed / (freq * plane.spacing.max()) * (1 + _SLACK) - 1
-        angle = min(self.sight.angle, math.asin(np.clip(alias, 0, 1)))
+        angle = min(self._sight.angle, math.asin(np.clip(alias, 0, 1)))
         tilt, turn = np.linspace(0, angle, 120)[:, None], np.arange(180) * np.pi / 90
         unit = plane.toward(np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)).reshape(
             -1, 3
@@ -73,26 +73,26 @@ class PlaneWaves(HalfSpace):
         holds = self._toward(self.frequencies[-1:], *harmonics.angles_of(unit))[1]
         return float(tilt[np.minimum.accumulate(holds.reshape(len(tilt), -1).all(axis=1))].max(initial=0))
 
-    def samples(self, freq: float) -> Scan:
+    def _samples(self, freq: float) -> Scan:
         """The regular grid that is summed at one frequency, before any taper or probe correction."""
         plane, freqs = self._plane, self._frequencies(checks.positive(freq, "freq"))
         row = sweeps.nearest(self.frequencies, freqs)[0]
         values: dict[str, Any] = {
-            name: grid[row].ravel() for name, grid in zip(plane.channels, self.values, strict=True)
+            name: grid[row].ravel() for name, grid in zip(plane.channels, self._values, strict=True)
         }
         return Scan(self._nodes(), freqs=freqs, medium=self.medium, facing=plane.facing, **values)
 
     def _nodes(self) -> FloatArray:
         return self._plane.center + self._plane.offsets().reshape(2, -1).T @ np.eye(3)[self._plane.axes]
 
-    def on_plane(self, level: float, freqs: ArrayLike | None = None) -> Scan:
+    def on_plane(self, z: float, freqs: ArrayLike | None = None) -> Scan:
         """The field on the scan's grid, moved to another z (or x or y), such as the aperture's.
 
         It holds the waves that travel, so it shows no detail finer than half a wavelength.
         """
         plane, held = self._plane, self.frequencies if freqs is None else np.unique(self._frequencies(freqs))
         points = self._nodes()
-        points[:, "xyz".index(plane.facing[1])] = checks.number(level, "level")
+        points[:, "xyz".index(plane.facing[1])] = checks.number(z, "z")
         names = ("p",) if plane.channels == ("p",) else ("ex", "ey", "ez")
         checks.fits((len(names), len(points), len(held)), 16, "the field on the plane")
         fields = np.array([self._fields(freq, points, False) for freq in progress(held, "propagating")]).T
@@ -112,7 +112,7 @@ class PlaneWaves(HalfSpace):
     ) -> tuple[ComplexArray, BoolArray]:
         plane = self._plane
         field = np.zeros((len(freqs), len(theta), plane.components), np.complex128)
-        valid = np.zeros(field.shape[:2], bool)
+        valid, aliased = np.zeros(field.shape[:2], bool), self._aliased(freqs)
         for first in range(0, len(theta), _AT_ONCE):
             index: Any = slice(first, first + _AT_ONCE)
             unit, matrix = plane.directions(theta[index], phi[index])
@@ -121,10 +121,11 @@ class PlaneWaves(HalfSpace):
                 continue
             if not forward.all():
                 index, unit, matrix = first + np.flatnonzero(forward), unit[forward], matrix[forward]
-            seen, cells = self.sight.directions(unit), self._truncation.cells(unit)
-            aliased = 2 * freqs * plane.spacing.max() > (1 + _SLACK) * self.medium.speed
+            seen, cells = self._sight.directions(unit), self._truncation.cells(unit)
             limits = self._sampled_up_to(unit if aliased.any() else unit[:0])
-            correction = None if self.probe.ideal else Correction(plane, self.probe, theta[index], phi[index])
+            correction = (
+                None if self._probe.ideal else Correction(plane, self._probe, theta[index], phi[index])
+            )
             work = partial(self._uncorrected, unit, matrix, unit @ plane.center / self.medium.speed)
             for i, (far, excess) in enumerate(
                 progress(in_threads(work, freqs.tolist()), "far field", len(freqs))
@@ -143,24 +144,25 @@ class PlaneWaves(HalfSpace):
         self, unit: FloatArray, matrix: FloatArray, lead: FloatArray, freq: float
     ) -> tuple[ComplexArray, Array]:
         """The far field (D, C) that an ideal probe would imply, and the frequency's `_excess`."""
-        grids = self._grids(freq)
-        tapered = (
-            grid * self._window if self.taper else grid.astype(np.complex128, copy=False) for grid in grids
-        )
-        sums = np.hstack([self._plane.sum_toward(grid[None], freq, unit) for grid in tapered])
-        far = polarise(sums, matrix, lead, freq, 2j * np.pi * freq * self._plane.weight)
+        far = polarise(self._sums(freq, unit), matrix, lead, freq, 2j * np.pi * freq * self._plane.weight)
         return far, self._excess(freq)
+
+    def _sums(self, freq: float, unit: FloatArray) -> ComplexArray:
+        """Σ V e^{jk·r} over the nodes, from the plane's centre, (D, channels)."""
+        grids = (grid.astype(np.complex128, copy=False) for grid in self._grids(freq))
+        tapered = (grid * self._window if self._taper else grid for grid in grids)
+        return np.hstack([self._plane.sum_toward(grid[None], freq, unit) for grid in tapered])
 
     def _grids(self, freq: float) -> list[Array]:
         row = sweeps.nearest(self.frequencies, np.array([freq]))[0]
-        return [values[row] for values in self.values]
+        return [values[row] for values in self._values]
 
     @cached_property
     def _truncation(self) -> Truncation:
         # Zeros that pad a scan are the same at every frequency that has any signal.
         for freq in self.frequencies[::-1]:
             if (area := np.any([grid != 0 for grid in self._grids(freq)], axis=0)).any():
-                return Truncation(self.sight, area, self.taper)
+                return Truncation(self._sight, area, self._taper)
         raise TdnfError("the scan's values are zero everywhere")
 
     def _excess(self, freq: float) -> Array:
@@ -172,7 +174,10 @@ class PlaneWaves(HalfSpace):
 
     @cached_property
     def _window(self) -> FloatArray:
-        return fade(self._plane.shape, self.taper)
+        return fade(self._plane.shape, self._taper)
+
+    def _aliased(self, freqs: FloatArray) -> BoolArray:
+        return 2 * freqs * self._plane.spacing.max() > (1 + _SLACK) * self.medium.speed
 
     def _sampled_up_to(self, unit: FloatArray) -> tuple[FloatArray, FloatArray]:
         """For each direction, the frequencies above which it is only another's alias, and has an alias itself."""
@@ -187,15 +192,15 @@ class PlaneWaves(HalfSpace):
     ) -> tuple[ComplexArray, ComplexArray, BoolArray]:
         plane = self._plane
         behind = (plane.center - points) @ plane.normal
-        if behind.max() > self.sight.depth + self._plane.radius:
+        if behind.max() > self._sight.depth + self._plane.radius:
             raise TdnfError(f"the point {checks.shown(points[behind.argmax()])} lies far behind the antenna")
         fields = np.array([self._fields(freq, points, True) for freq in freqs])
-        valid = np.array([self.sight.points(points, 2 * self.medium.speed / freq) for freq in freqs])
-        valid &= (2 * freqs * self._plane.spacing.max() <= (1 + _SLACK) * self.medium.speed)[:, None]
+        valid = np.array([self._sight.points(points, 2 * self.medium.speed / freq) for freq in freqs])
+        valid &= ~self._aliased(freqs)[:, None]
         # Well in front of the plane, a point has the truncation error of the direction in which it lies.
-        rays = points - plane.center + self.sight.depth * plane.normal
-        rays[:, plane.axes] += plane.center[plane.axes] - self.sight.corners.mean(axis=0)
-        far = -behind > self.sight.depth
+        rays = points - plane.center + self._sight.depth * plane.normal
+        rays[:, plane.axes] += plane.center[plane.axes] - self._sight.corners.mean(axis=0)
+        far = -behind > self._sight.depth
         cells = self._truncation.cells(rays[far] / np.linalg.norm(rays[far], axis=1, keepdims=True))
         valid[:, far] &= np.array([self._excess(freq)[cells] <= 1 for freq in freqs])
         if not valid.all():
