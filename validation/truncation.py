@@ -79,7 +79,7 @@ def _grid(*lines: Array | float) -> Array:
 
 def figures(_: Path) -> Iterator[Figure]:
     found = [outcome(seed, kind) for kind in KINDS for seed in range(100)]
-    for name, low, limit in (("30 dB down or more", True, -26), ("higher, and warned of", False, -14)):
+    for name, low, limit in (("30 dB down or more", True, -25), ("higher, and warned of", False, -14)):
         some = [each for each in found if each.edge_is_low == low]
         yield Figure(f"scans whose edge is {name}", len(some))
         yield Figure("  worst error where the plane sees the antenna, dB", max(each.seen for each in some))

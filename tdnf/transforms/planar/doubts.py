@@ -1,6 +1,7 @@
 """The warnings that a range engineer would give about a planar scan."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,8 +13,9 @@ from ...model.errors import decibels
 from .focus import Beam
 from .samples import Samples
 
-# Ripple is warned of up to so many degrees from the normal. Beyond, few planes are free of it.
-_WIDEST_RIPPLE = 70
+# Few planes are free of ripple beyond so many degrees from the normal, or toward this share at each edge. There it
+# is only marked.
+_WIDEST_RIPPLE, _BORDER = 70, 0.08
 # A collimated beam close to its aperture has almost no spreading, so only a clear convergence counts.
 _CONVERGING = -0.02
 
@@ -84,9 +86,10 @@ def _edge(antenna: PlaneWaves) -> list[str]:
 
 def _ripple(antenna: PlaneWaves, freq: float) -> list[str]:
     """A broad beam's long edge adds up, however faint each of its points is."""
-    unit = antenna._truncation.unit
-    tilts = np.degrees(np.arccos(np.minimum(unit @ antenna._sight.plane.normal, 1)))
-    spoilt = (antenna._excess(freq) > 1) & antenna._sight.directions(unit) & (tilts < _WIDEST_RIPPLE)
+    unit, sight, plane = antenna._truncation.unit, antenna._sight, antenna._plane
+    tilts = np.degrees(np.arccos(np.minimum(unit @ plane.normal, 1)))
+    inner = replace(sight, sides=sight.sides + np.array([0, 0, _BORDER * min(plane.shape * plane.spacing)]))
+    spoilt = (antenna._excess(freq) > 1) & inner.directions(unit) & (tilts < _WIDEST_RIPPLE)
     if not spoilt.any():
         return []
     return [

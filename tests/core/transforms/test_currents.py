@@ -315,7 +315,7 @@ def test_doubts_are_named():
         ({"currents": "all"}, "currents must be"),
         ({"cell": 0.3}, "half a wavelength"),
         ({"depth": -1}, "negative"),
-        ({"freqs": 2000}, "not among"),
+        ({"solve_at": 2000}, "not among"),
     ],
 )
 def test_bad_options_are_refused(options, message):
