@@ -16,6 +16,7 @@ from ..model.probe import Probe
 from ..model.scan import Scan
 from ..model.waveform import Waveform
 from ..numerics.arrays import ComplexArray, FloatArray, batches
+from ..numerics.blas import small_products
 from .round_scans import surface
 from .round_scans.setting import CONJUGATE, Setting
 
@@ -27,6 +28,7 @@ def recognises(scan: Scan) -> bool:
     return surface.lies_on(scan, spherical=False)
 
 
+@small_products
 def transform(
     scan: Scan,
     *,

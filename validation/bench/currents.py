@@ -1,4 +1,4 @@
-"""Equivalent currents by FFTs, on one thread: `make bench`."""
+"""Equivalent currents by FFTs, on one thread."""
 
 import time
 import warnings
@@ -74,13 +74,11 @@ def _measure(name: str) -> dict[str, float]:
 
 
 def figures(plots: Path) -> Iterator[Figure]:
-    found = []
     for name in _CASES:
         measured = processes.call(_measure, name)
-        found += [
+        yield from [
             Figure(f"{name}: peak memory, MB", measured["megabytes"], at_most=1000),
             Figure("  an iteration / its bare FFTs", measured["ratio"], at_most=1.5),
             Figure("  an iteration, ms", 1e3 * measured["iteration"]),
             Figure("  the whole transform, of up to 100 iterations, s", measured["seconds"]),
         ]
-    yield from (found)

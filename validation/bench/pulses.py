@@ -1,4 +1,4 @@
-"""Both planar schemes on 256 × 256 × 1024 samples, on one thread: `make bench`."""
+"""Both planar schemes on 256 × 256 × 1024 samples, on one thread."""
 
 import time
 from collections.abc import Iterator
@@ -51,10 +51,7 @@ def figures(plots: Path) -> Iterator[Figure]:
     counts = np.array(_COUNTS["direct"])
     ratios = np.log([results["direct"][str(n)] / results["planar"][str(n)] for n in counts])
     crossing = np.exp(np.interp(0, np.maximum.accumulate(ratios), np.log(counts)))
-    found = [Figure("directions at which planar overtakes direct", round(float(crossing)))]
+    yield Figure("directions at which planar overtakes direct", round(float(crossing)))
     for method, measured in results.items():
-        found.append(
-            Figure(f"{method}: peak memory, the input included / the input", measured["memory"], at_most=3)
-        )
-        found.append(Figure(f"{method}: error until the echo", measured["error"], at_most=1e-3))
-    yield from (found)
+        yield Figure(f"{method}: peak memory, the input included / the input", measured["memory"], at_most=3)
+        yield Figure(f"{method}: error until the echo", measured["error"], at_most=1e-3)

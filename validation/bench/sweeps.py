@@ -1,4 +1,4 @@
-"""The planar transform against frequency, beside the bare FINUFFT calls: `python -m validation.bench_sweep`."""
+"""The planar transform against frequency, beside the bare FINUFFT calls."""
 
 import time
 from collections.abc import Callable, Iterator

@@ -64,8 +64,11 @@ class Problem:
     ) -> "Answer":
         """`weights` are how large each unknown is expected to be."""
         weights = self._focused(data) if weights is None else weights
-        # On small products more threads only spin.
-        with nullcontext() if self.samples.count * len(weights) > _QUICK else one_blas_thread():
+        # BLAS's threads gain on a large matrix, or on the vectors that are kept. Elsewhere they only spin.
+        dense = isinstance(self.operator, operators.Stored) or (
+            self.small and isinstance(self.operator, operators.Toeplitz)
+        )
+        with nullcontext() if dense and self.samples.count * len(weights) > _QUICK else one_blas_thread():
             fit = least_squares.solve(
                 least_squares.Weighted(self.operator, weights),
                 data,

@@ -15,6 +15,7 @@ from ....model.progress import progress
 from ....model.scan import Scan
 from ....numerics import harmonics
 from ....numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
+from ....numerics.blas import small_products
 from ....numerics.planar_sums import polarise
 from ....numerics.threads import in_threads
 from ..correction import Correction
@@ -67,19 +68,14 @@ class PlaneWaves(HalfSpace):
         alias = self.medium.speed / (freq * plane.spacing.max()) * (1 + _SLACK) - 1
         angle = min(self._sight.angle, math.asin(np.clip(alias, 0, 1)))
         tilt, turn = np.linspace(0, angle, 120)[:, None], np.arange(180) * np.pi / 90
-        unit = plane.toward(np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)).reshape(
-            -1, 3
-        )
-        holds = self._toward(self.frequencies[-1:], *harmonics.angles_of(unit))[1]
+        unit = plane.toward(np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt))
+        holds = self._toward(self.frequencies[-1:], *harmonics.angles_of(unit.reshape(-1, 3)))[1]
         return float(tilt[np.minimum.accumulate(holds.reshape(len(tilt), -1).all(axis=1))].max(initial=0))
 
     def _samples(self, freq: float) -> Scan:
         """The regular grid that is summed at one frequency, before any taper or probe correction."""
         plane, freqs = self._plane, self._frequencies(checks.positive(freq, "freq"))
-        row = sweeps.nearest(self.frequencies, freqs)[0]
-        values: dict[str, Any] = {
-            name: grid[row].ravel() for name, grid in zip(plane.channels, self._values, strict=True)
-        }
+        values: dict[str, Any] = dict(zip(plane.channels, map(np.ravel, self._grids(freqs[0])), strict=True))
         return Scan(self._nodes(), freqs=freqs, medium=self.medium, facing=plane.facing, **values)
 
     def _nodes(self) -> FloatArray:
@@ -107,6 +103,7 @@ class PlaneWaves(HalfSpace):
     def _valid(self, freqs: FloatArray) -> BoolArray:
         return freqs * self._plane.spacing.max() <= self.medium.speed
 
+    @small_products
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
@@ -122,18 +119,17 @@ class PlaneWaves(HalfSpace):
             if not forward.all():
                 index, unit, matrix = first + np.flatnonzero(forward), unit[forward], matrix[forward]
             seen, cells = self._sight.directions(unit), self._truncation.cells(unit)
-            limits = self._sampled_up_to(unit if aliased.any() else unit[:0])
+            held, alone = self._sampled_up_to(unit if aliased.any() else unit[:0])
             correction = (
                 None if self._probe.ideal else Correction(plane, self._probe, theta[index], phi[index])
             )
             work = partial(self._uncorrected, unit, matrix, unit @ plane.center / self.medium.speed)
-            for i, (far, excess) in enumerate(
-                progress(in_threads(work, freqs.tolist()), "far field", len(freqs))
-            ):
+            answers = progress(in_threads(work, freqs.tolist()), "far field", len(freqs))
+            for i, (far, excess) in enumerate(answers):
                 holds, excess = seen, excess[cells]
                 if aliased[i]:
-                    far[freqs[i] > limits[0]] = 0
-                    holds = holds & (freqs[i] <= limits[1])
+                    far[freqs[i] > held] = 0
+                    holds = holds & (freqs[i] <= alone)
                 if correction:
                     before, (far, sees) = _size(far), correction(freqs[i], far)
                     holds, excess = holds & sees, excess * _size(far) / np.where(before > 0, before, 1)
@@ -183,9 +179,8 @@ class PlaneWaves(HalfSpace):
         """For each direction, the frequencies above which it is only another's alias, and has an alias itself."""
         along, limit = abs(unit[:, self._plane.axes]), self.medium.speed / self._plane.spacing * (1 + _SLACK)
         alias = along + np.sqrt(np.maximum(1 - along[:, ::-1] ** 2, 0))
-        return (limit / np.maximum(2 * along, 1e-12)).min(axis=1), (limit / np.maximum(alias, 1e-12)).min(
-            axis=1
-        )
+        held, alone = ((limit / np.maximum(x, 1e-12)).min(axis=1) for x in (2 * along, alias))
+        return held, alone
 
     def _near_field(
         self, freqs: FloatArray, points: FloatArray
@@ -210,6 +205,7 @@ class PlaneWaves(HalfSpace):
             )
         return fields[..., :-3], fields[..., -3:], valid
 
+    @small_products
     def _fields(self, freq: float, points: FloatArray, magnetic: bool) -> ComplexArray:
         """E (N, 3), and then H if asked for; or for sound the pressure, and then the velocity."""
         wavenumber = 2 * np.pi * freq / self.medium.speed

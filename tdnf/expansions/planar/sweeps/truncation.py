@@ -136,21 +136,18 @@ class _Edges:
         `turns` are k times the steps, across the edges and along them.
         """
         length, across = grids[0].shape[1], turns[0] * np.sin(_ANGLES)[:, None]
-        lines = np.array([grid[self._rows, np.arange(length)] * self._weights[:, None] for grid in grids])[
-            ..., None, :
-        ]
+        lines = np.array([grid[self._rows, np.arange(length)] for grid in grids])
+        lines = (lines * self._weights[:, None])[..., None, :]
         if self._bends.any():
             lines = lines * np.exp(1j * across * self._bends[:, None, None])
-        # Each cell's strongest lobe along the edge stands for it.
-        finer = math.ceil(length * turns[1] * _STEP / np.pi)
+        # Each cell's strongest lobe along the edge stands for it. With steps above a wavelength nothing is valid.
+        finer = math.ceil(length * min(turns[1] / np.pi, 2) * _STEP)
         along = turns[1] * np.sin(np.add.outer(_ANGLES, _STEP * ((np.arange(finer) + 0.5) / finer - 0.5)))
         sums = phased_sum(lines.reshape(-1, length), along.ravel()).reshape(*lines.shape[:-1], *along.shape)
         lobe = abs(sums[:, :, :1]).argmax(axis=-1, keepdims=True)
         outer, inner = np.moveaxis(np.take_along_axis(sums, lobe, -1)[..., 0], 2, 0)
         ratio = np.divide(inner, outer, out=np.zeros_like(inner), where=outer != 0)
-        gap = (abs(ratio) - 1) ** 2 + 2 * (
-            abs(ratio) - (ratio * np.exp(1j * np.array([across, -across]))).real
-        )
+        gap = abs(ratio * np.exp(1j * np.array([across, -across])) - 1) ** 2
         distance = math.hypot(self._half, self._depth)
         zone = min(math.sqrt(np.pi * distance / (2 * turns[0])) * distance / self._depth, self._half)
         missed = abs(outer) / np.sqrt(gap + zone**-2)
