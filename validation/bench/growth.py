@@ -2,7 +2,7 @@
 
 The antenna and the scan grow together at the same frequency, so the pattern has ten times the detail too. A case is
 the transform, a 2° pattern, the radiated power and `tdnf.metrics`; for pulses, nine waveforms as well. Each runs in
-a new process with one thread.
+a new process with one thread. A wide mesh counts as the half-wave grid that is rebuilt from it.
 """
 
 import math
@@ -27,7 +27,8 @@ _TIMES = 10
 # Larger arrays fall out of the processor's caches, which may cost so much beside the method's own growth.
 _CACHES = 1.5
 _THETA, _PHI = np.radians(np.arange(0, 181, 2.0)), np.radians(np.arange(0, 360, 2.0))
-_BURST = Burst(0.8, 1.2, 4.0)
+# Short enough for the usual plane to gate out its edges, as the large one does.
+_BURST = Burst(0.7, 0.8, 2.5)
 
 Case = tuple[tdnf.Scan, dict[str, Any]]
 
@@ -61,12 +62,18 @@ def _wide_mesh(share: float) -> Case:
     return _over(16 * side, plan.positions), ellipsoid
 
 
+def _round(radius: float, columns: float, rows: float, step: float) -> Array:
+    z = step * (np.arange(round(rows)) - rows / 2)
+    return np.stack(np.meshgrid(radius, rounded.circle(round(columns)), z, indexing="ij"), axis=-1).reshape(
+        -1, 3
+    )
+
+
 def _cylinder(share: float) -> Case:
     side = share ** (1 / 2)
-    z = 0.45 * (np.arange(round(128 * side)) - 64 * side)
-    places = np.stack(np.meshgrid(10 * side, rounded.circle(round(120 * side)), z, indexing="ij"), axis=-1)
+    places = _round(10 * side, 120 * side, 128 * side, 0.45)
     elements = currents.square(round(12 * side), 0.5, side)[:, ::-1]
-    return _array_scan(elements, places.reshape(-1, 3), ("ez", "ephi"), system="cylindrical"), {}
+    return _array_scan(elements, places, ("ez", "ephi"), system="cylindrical"), {}
 
 
 def _currents(share: float, scattered: bool) -> Case:
@@ -81,30 +88,29 @@ def _currents(share: float, scattered: bool) -> Case:
     }
 
 
-def _pulsed_field(points: Array, side: float, count: int) -> tuple[Array, Array]:
+def _pulsed_scan(places: Array, names: tuple[str, str], side: float, **options: Any) -> tdnf.Scan:
+    """Of two dipoles, a few traces at a time, so that making the scan takes little more memory than it holds."""
     dipoles = [Dipole((0.3 * side, 0, 0), (0.3, 1, 1)), Dipole((-0.2 * side, 0.3 * side, 0), (0, 1, 0.5))]
-    times = 0.2 * np.arange(round(count * side))
-    return times, np.stack([oracles.pulsed_field(dipoles, _BURST, row, times) for row in points], axis=1)
+    times = 0.2 * np.arange(round(128 * side))
+    channels: dict[str, Any] = {name: np.zeros((len(places), len(times))) for name in names}
+    empty = tdnf.Scan(places, times, medium=NATURAL, copy=False, **(channels | options))
+    along = {name: empty.direction(name) for name in names}
+    for rows in np.array_split(np.arange(len(places)), len(places) // 50):
+        e = oracles.pulsed_field(dipoles, _BURST, empty.positions[rows], times)
+        for name, values in channels.items():
+            values[rows] = np.einsum("ink,ni->nk", e, along[name][rows])
+    return empty.replace(copy=False, **channels)
 
 
 def _pulsed_plane(share: float, method: str) -> Case:
     side = share ** (1 / 3)
-    count = round(41 * side)
-    points = currents.square(count, 0.3, side)
-    times, e = _pulsed_field(points.reshape(count, count, 3), side, 128)
-    ex, ey, _ = e.reshape(3, len(points), -1)
-    return tdnf.Scan(points, times, ex=ex, ey=ey, medium=NATURAL, copy=False), {"method": method}
+    return _pulsed_scan(currents.square(round(41 * side), 0.3, side), ("ex", "ey"), side), {"method": method}
 
 
 def _pulsed_cylinder(share: float) -> Case:
     side = share ** (1 / 3)
-    phi, z = rounded.circle(round(32 * side))[:, None], 0.3 * (np.arange(round(53 * side)) - 26 * side)
-    points = np.stack(np.broadcast_arrays(2 * side * np.cos(phi), 2 * side * np.sin(phi), z), axis=-1)
-    times, (ex, ey, ez) = _pulsed_field(points, side, 128)
-    ephi = ey * np.cos(phi[..., None]) - ex * np.sin(phi[..., None])
-    return tdnf.Scan.on_cylinder(
-        2 * side, phi[:, 0], z, times, ez=ez, ephi=ephi, medium=NATURAL, copy=False
-    ), {}
+    places = _round(2 * side, 32 * side, 53 * side, 0.3)
+    return _pulsed_scan(places, ("ez", "ephi"), side, system="cylindrical"), {}
 
 
 _NEEDS: dict[str, Callable[[float], float]] = {
@@ -147,6 +153,8 @@ def _measure(case: tuple[str, float]) -> dict[str, float]:
     before = processes.resident_megabytes()
     scan, options = make(share)
     steps, samples = _steps(scan, options), sum(values.size for values in scan.channels.values())
+    if "ellipsoid" in options:  # the method works on the half-wave grid that the mesh stands for
+        samples = 2 * int((2 * np.ptp(scan.positions[:, 0]) + 1) ** 2)
     return steps | {"s": sum(steps.values()), "MB": processes.peak_megabytes() - before, "N": samples}
 
 
