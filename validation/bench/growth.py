@@ -1,14 +1,15 @@
-"""Each transform of a plane, a cylinder or scattered samples, at a usual size and at ten times the samples.
+"""Each transform at a usual size and at ten times the samples.
 
 The antenna and the scan grow together at the same frequency, so the pattern has ten times the detail too. A case is
 the transform, a 2° pattern, the radiated power and `tdnf.metrics`; for pulses, nine waveforms as well. Each runs in
 a new process with one thread. A wide mesh counts as the half-wave grid that is rebuilt from it.
 """
 
+import ctypes
 import math
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ import numpy as np
 import tdnf
 from tdnf.numerics import dipole_sums
 
-from .. import currents, oracles, processes, rounded
+from .. import currents, oracles, probes, processes, rounded
 from ..oracles import Array, Burst, Dipole
 from ..planar import NATURAL
 from ..report import Figure
@@ -76,6 +77,18 @@ def _cylinder(share: float) -> Case:
     return _array_scan(elements, places, ("ez", "ephi"), system="cylindrical"), {}
 
 
+def _sphere(share: float, probe: Sequence[Dipole] = rounded.IDEAL, last: float = 180) -> Case:
+    """Usually steps of 2°, as far as the `last` θ."""
+    side = share ** (1 / 2)
+    rings = round(90 * side)
+    theta = np.linspace(0, np.pi, rings + 1)[: round(rings * last / 180) + 1]
+    places = side * np.array([(9, 0, 1), (-3, 6, -5), (1, -4, 5), (0, 0, 0)])
+    dipoles = [Dipole(place, (0.3, 1j, 1), i % 2 == 1) for i, place in enumerate(places)]
+    fields = probes.fields_of(dipoles, 1, NATURAL)
+    scan = rounded.sphere_scan(fields, 30 * side, theta, rounded.circle(2 * rings), probe)
+    return scan, {} if probe is rounded.IDEAL else {"probe": probes.radiator(probe, 1, NATURAL)}
+
+
 def _currents(share: float, scattered: bool) -> Case:
     side = share ** (1 / 2)
     positions = currents.square(round((20 if scattered else 48) * side), 0.5, 3)
@@ -113,8 +126,18 @@ def _pulsed_cylinder(share: float) -> Case:
     return _pulsed_scan(places, ("ez", "ephi"), side, system="cylindrical"), {}
 
 
+def _pulsed_sphere(share: float) -> Case:
+    side = share ** (1 / 3)
+    rings = round(24 * side)
+    lines = np.meshgrid(2 * side, np.linspace(0, np.pi, rings + 1), rounded.circle(2 * rings), indexing="ij")
+    return _pulsed_scan(
+        np.stack(lines, axis=-1).reshape(-1, 3), ("etheta", "ephi"), side, system="spherical"
+    ), {}
+
+
 _NEEDS: dict[str, Callable[[float], float]] = {
     "N log N": lambda n: n * math.log(n),
+    "N^1.5": lambda n: n**1.5,
     "N²": lambda n: n**2,
 }
 #: How each case is made at a share of its usual size, and the time that its method needs for N samples.
@@ -125,6 +148,10 @@ _CASES: dict[str, tuple[Callable[[float], Case], str]] = {
     "direct, pulses": (partial(_pulsed_plane, method="direct"), "N log N"),
     "cylindrical": (_cylinder, "N log N"),
     "cylindrical, pulses": (_pulsed_cylinder, "N log N"),
+    "spherical": (_sphere, "N^1.5"),
+    "spherical, with a probe": (partial(_sphere, probe=rounded.ENDFIRE), "N^1.5"),
+    "spherical, without a cap": (partial(_sphere, last=140), "N²"),
+    "spherical, pulses": (_pulsed_sphere, "N^1.5"),
     "currents on a lattice, 30 iterations": (partial(_currents, scattered=False), "N log N"),
     "currents, scattered, 30 iterations": (partial(_currents, scattered=True), "N²"),
 }
@@ -150,6 +177,8 @@ def _measure(case: tuple[str, float]) -> dict[str, float]:
     warnings.simplefilter("ignore", tdnf.AccuracyWarning)
     make, share = _CASES[case[0]][0], case[1]
     _steps(*make(0.3))  # loads the kernels
+    # What that freed goes back to the system, or a small case would use it unseen.
+    getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
     before = processes.resident_megabytes()
     scan, options = make(share)
     steps, samples = _steps(scan, options), sum(values.size for values in scan.channels.values())
@@ -172,5 +201,5 @@ def figures(plots: Path) -> Iterator[Figure]:
             f"  growth in time, where {law} is {needed:.1f}", large["s"] / usual["s"], _CACHES * needed
         )
         # A matrix that is stored grows as its products do.
-        room = needed if law == "N²" else large["N"] / usual["N"]
+        room = needed if "scattered" in name else large["N"] / usual["N"]
         yield Figure("  growth in memory", large["MB"] / usual["MB"], room)

@@ -169,7 +169,7 @@ class Setting:
 
     def delay_doubts(self) -> list[str]:
         """A wave takes time to reach the scan, so its phase must fall as the frequency rises."""
-        if self.pulses or len(self.freqs) < 3:
+        if self.pulses or len(self.freqs) < 2:
             return []
         i = min(self.typical, len(self.freqs) - 2)
         turn = (self.wavenumbers[i + 1] - self.wavenumbers[i]) * self.surface.radius

@@ -12,7 +12,7 @@ from ....model.errors import TdnfError, warn
 from ....model.radiator import Radiator
 from ....model.waveform import Waveform
 from ....numerics import fourier
-from ....numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from ....numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
 from ....numerics.blas import small_products
 from ... import excitation
 from ...unit_response import PerUnit
@@ -109,22 +109,29 @@ class PlanarRadiator(HalfSpace):
         error = np.zeros(field.shape[:2])
         for part in self._batches(sums, np.flatnonzero(directions.forward & ~directions.gated), len(freqs)):
             field[:, part] = directions.polarise(sums.spectra(freqs, directions.unit[part]), part)
-        time = sums.start + sums.step * np.arange(sums.count)
-        for part in self._batches(sums, np.flatnonzero(directions.gated), len(freqs)):
-            until = np.minimum(directions.until[part], time[-1])
-            kept = slice(0, int(np.searchsorted(time, until.max())) + 1)
-            far = directions.polarise(
-                sums.waveforms(directions.unit[part], np.zeros(len(part)), 1)[kept], part
-            )
-            # The gate is flat over all of the pulse, and falls only in the quiet after it.
-            fall = np.clip(until - directions.over[part], sums.step, 1 / self._band.dominant)
-            before = (until - time[kept, None]) / fall
-            at_gate = (np.linalg.norm(far, axis=-1) * ((before >= 0) & (before <= 1))).max(axis=0)
-            error[:, part] = at_gate / (np.pi * self._band.dominant)
-            far *= np.sin(np.pi / 2 * np.clip(before, 0, 1))[..., None] ** 2
-            field[:, part] = fourier.spectrum(far, sums.start, sums.step, freqs)
+        for many in self._batches(sums, np.flatnonzero(directions.gated), len(freqs)):
+            waveforms = sums.waveforms(directions.unit[many], np.zeros(len(many)), 1)
+            for some in batches(len(many), 8 * waveforms[:, 0].nbytes):
+                part = many[some]
+                field[:, part], error[:, part] = self._gated(freqs, waveforms[:, some], directions, part)
+            del waveforms
         fourier.advance(field[:, None], freqs, directions.lead[None])
         return field, error
+
+    def _gated(
+        self, freqs: FloatArray, waveforms: FloatArray, directions: "_Directions", part: IntArray
+    ) -> tuple[ComplexArray, FloatArray]:
+        """The spectra, and the gate's errors, of the sums toward some of the directions."""
+        start, step, dominant = self._sums.start, self._sums.step, self._band.dominant
+        time = start + step * np.arange(len(waveforms))
+        until = np.minimum(directions.until[part], time[-1])
+        kept = slice(0, int(np.searchsorted(time, until.max())) + 1)
+        far = directions.polarise(waveforms[kept], part)
+        # The gate is flat over all of the pulse, and falls only in the quiet after it.
+        before = (until - time[kept, None]) / np.clip(until - directions.over[part], step, 1 / dominant)
+        at_gate = (np.linalg.norm(far, axis=-1) * ((before >= 0) & (before <= 1))).max(axis=0)
+        far *= np.sin(np.pi / 2 * np.clip(before, 0, 1))[..., None] ** 2
+        return fourier.spectrum(far, start, step, freqs), at_gate / (np.pi * dominant)
 
     def _batches(self, sums: Sums, index: IntArray, samples: int) -> Iterator[IntArray]:
         size = max(1, sums.workspace // (8 * max(sums.count, 2 * samples) * len(self._plane.channels)))
