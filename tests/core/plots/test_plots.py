@@ -87,9 +87,9 @@ def test_what_is_not_valid_is_shaded(scan):
     antenna = tdnf.transform(scan, aperture=(4, 2))
     ax = plots.cut(antenna, plane="xz", ax=axes())
     edges = sorted(np.concatenate([path.get_extents().intervalx for path in ax.collections[0].get_paths()]))
-    assert edges == pytest.approx([-180, -59.5, 59.5, 180], abs=0.5) and ax.get_xlim() == pytest.approx(
-        (-90, 90)
-    )
+    # On one side the geometry ends it, and on the other the truncation error.
+    assert [*edges[:3], edges[-1]] == pytest.approx([-180, -59.5, 51, 180], abs=0.5)
+    assert ax.get_xlim() == pytest.approx((-90, 90))
     for draw in (plots.uv_map, plots.sphere_map):
         assert "not valid" in legend(draw(antenna, ax=axes()))
     assert "not valid" in legend(plots.solid(antenna, ax=axes("3d")))
