@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from tdnf.accumulators.yee import Sheet
 from tdnf.model.errors import warn
@@ -20,22 +19,12 @@ from .real_meep import ELECTRIC, MAGNETIC, mp
 _CHECKS = 16
 
 
-# With its signatures given it loads on import, and with it Numba's runtime, so no time step waits for that.
-@njit(
-    [
-        f"void({kind}[::1], intp, intp, intp, float64, boolean, float64[:, :])"
-        for kind in ("float32", "float64")
-    ],
-    cache=True,
-)
-def copy_patch(
-    source: Array, start: int, row_stride: int, stride: int, factor: float, add: bool, target: FloatArray
-) -> None:
-    """Copy or add a rectangle, given by its start and strides in the flat array `source`, times a factor."""
-    for i in range(target.shape[0]):
-        for j in range(target.shape[1]):
-            value = factor * source[start + i * row_stride + j * stride]
-            target[i, j] = target[i, j] + value if add else value
+def rectangle(array: Array, first: IntArray, steps: IntArray, shape: tuple[int, ...]) -> Array:
+    """A view from the index `first` on, with those `steps` (2, 3) from row to row and from column to column."""
+    last = first + (np.array(shape) - 1) @ steps
+    if (np.minimum(first, last) < 0).any() or (np.maximum(first, last) >= array.shape).any():
+        raise memory.LayoutError("a node lies outside its chunk's array")
+    return np.ndarray(shape, array.dtype, array, int(first @ array.strides), (steps @ array.strides).tolist())
 
 
 @dataclass(frozen=True)
@@ -78,7 +67,7 @@ class Gatherer:
         self._chunks: dict[int, memory.Chunk] = {}
         self._table = 0
         self._pointers = b""
-        self._copies: list[tuple[Array, int, int, int, float, bool, FloatArray]] = []
+        self._copies: list[tuple[Array, float, bool, FloatArray]] = []
         self._reads = 0
         self._random = np.random.default_rng(0)
 
@@ -114,8 +103,13 @@ class Gatherer:
         if pointers != self._pointers:
             self._attach()
             self._pointers, self._reads = pointers, 0
-        for copy in self._copies:
-            copy_patch(*copy)
+        for source, factor, add, values in self._copies:
+            if add:
+                values += np.multiply(source, factor, dtype=np.float64)
+            elif factor == 1:
+                np.copyto(values, source)
+            else:
+                np.multiply(source, factor, out=values, dtype=np.float64)
         if self._reads < _CHECKS or self._reads % _CHECKS == 0:
             self._reads += self._check()
         else:
@@ -129,12 +123,10 @@ class Gatherer:
                 if factor and (key := (patch.chunk, patch.component, part)) not in arrays:
                     arrays[key] = chunk.array(patch.component, part)
                 if factor and (array := arrays[key]) is not None:
-                    strides = [math.prod(array.shape[axis + 1 :]) for axis in range(3)]
-                    start = int((patch.symmetry(target.node) - chunk.corner) // 2 @ strides)
-                    row_stride, stride = (target.steps // 2 @ patch.symmetry.matrix.T @ strides).tolist()
-                    self._copies.append(
-                        (array.reshape(-1), start, row_stride, stride, factor, add, target.values)
-                    )
+                    first = (patch.symmetry(target.node) - chunk.corner) // 2
+                    steps = target.steps // 2 @ patch.symmetry.matrix.T
+                    source = rectangle(array, first, steps, target.values.shape)
+                    self._copies.append((source, factor, add, target.values))
                     add = True
 
     def _check(self) -> bool:

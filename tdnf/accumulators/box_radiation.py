@@ -1,8 +1,10 @@
 """From the fields on a Yee box to multipole amplitudes, one frequency at a time."""
 
+import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -34,7 +36,10 @@ class Expansion:
 class _FacePair:
     """The sheets on two opposite faces, compressed onto Chebyshev nodes along their axes u < v.
 
-    Parts of one sheet add up in one slot. In 2-D, v is z and has a single node.
+    Its part of a sample is (V, S, U). The S slots are J_u, J_v, M_u and M_v, each on the sides that the share has;
+    parts of one sheet add up in one slot. In 2-D, v is z and has a single node.
+
+    weights(axis, first, count): the `folded_weights` of so many currents, from `first` half cells on.
     """
 
     def __init__(
@@ -42,49 +47,47 @@ class _FacePair:
         box: YeeBox,
         sheets: Sequence[Sheet],
         middle: FloatArray,
-        reach: FloatArray,
-        counts: list[int],
+        weights: Callable[[int, float, int], FloatArray],
         offset: int,
         impedance: float,
     ) -> None:
         self.axis = axis = sheets[0].axis
         self.u, self.v = sorted({0, 1, 2} - {axis})
-        kinds = {(sheet.first[axis], sheet.magnetic, sheet.component): sheet for sheet in sheets}
-        self.shape = (counts[self.v], len(kinds), counts[self.u])
+        #: Where its four currents stand among the six of (J, M).
+        self.currents = [self.u, self.v, self.u + 3, self.v + 3]
+        heights: list[list[float]] = [[] for _ in self.currents]
+        slots = {}
+        for sheet in sheets:
+            current = self.currents.index(sheet.current_component + 3 * (not sheet.magnetic))
+            if (height := float(sheet.current_half_cells(axis)[0])) not in heights[current]:
+                heights[current].append(height)
+            slots[sheet] = current, heights[current].index(height)
+        sides = max(map(len, heights))
+        #: Each slot's position along the normal, and its current per unit field; (4, sides).
+        self.place, self.weight = np.zeros((2, 4, sides))
+        for sheet, slot in slots.items():
+            self.place[slot] = box.coordinates(sheet.current_half_cells(axis), axis)[0] - middle[axis]
+            self.weight[slot] = sheet.weight * (impedance if sheet.magnetic else 1)
+
+        def extent(sheet: Sheet) -> list[tuple[int, float, int]]:
+            return [(i, float(sheet.current_half_cells(i)[0]), sheet.shape[i]) for i in (self.u, self.v)]
+
+        # Sheets that follow each other, and lie one above the other, are compressed in one product.
+        self._stacks = []
+        for (along_u, along_v), group in itertools.groupby(sheets, extent):
+            stack = list(group)
+            span = slice(stack[0].offset, stack[-1].span.stop)
+            places = [slots[sheet][0] * sides + slots[sheet][1] for sheet in stack]
+            self._stacks.append((places, span, weights(*along_u), weights(*along_v)))
+        self.shape = (len(weights(*along_v)), 4 * sides, len(weights(*along_u)))
         self.span = slice(offset, offset + int(np.prod(self.shape)))
-
-        def local(sheet: Sheet, along: int) -> FloatArray:
-            return box.coordinates(sheet.current_half_cells(along), along) - middle[along]
-
-        def weights(sheet: Sheet, along: int) -> FloatArray:
-            if along == box.dimensions:
-                return np.ones((1, 1))
-            return chebyshev.folded_weights(local(sheet, along) / reach[along], counts[along])
-
-        self._parts = [
-            (
-                list(kinds).index((s.first[axis], s.magnetic, s.component)),
-                s.span,
-                weights(s, self.u).T,
-                weights(s, self.v),
-            )
-            for s in sheets
-        ]
-        self.place = np.concatenate([local(sheet, axis) for sheet in kinds.values()])
-        self.slot = np.array([sheet.current_component + 3 * (not sheet.magnetic) for sheet in kinds.values()])
-        self._magnetic = np.array([sheet.magnetic for sheet in kinds.values()])
-        self._weight = np.array([sheet.weight for sheet in kinds.values()]) * np.where(
-            self._magnetic, impedance, 1
-        )
-
-    def weight(self, half_step: complex | ComplexArray) -> ComplexArray:
-        """H is half a step older than E."""
-        return self._weight * np.where(self._magnetic, half_step, 1)
 
     def compress(self, values: FloatArray, out: FloatArray) -> None:
         target = out[self.span].reshape(self.shape)
-        for slot, span, along_u, along_v in self._parts:
-            target[:, slot] += along_v @ (values[span].reshape(len(along_u), -1).T @ along_u)
+        for slots, span, along_u, along_v in self._stacks:
+            partial = along_v @ values[span].reshape(-1, along_v.shape[1]).T
+            whole = (partial.reshape(-1, along_u.shape[1]) @ along_u.T).reshape(len(along_v), len(slots), -1)
+            target[:, slots] += whole
 
 
 class Radiation(ABC):
@@ -106,13 +109,21 @@ class Radiation(ABC):
             needed = chebyshev.node_count(expansion.wavenumber * reach[axis], expansion.tol / 10)
             counts[axis] = max(needed, _FEWEST_NODES)
         self._nodes = [reach[axis] * chebyshev.positive_nodes(counts[axis]) for axis in axes]
+
+        @cache
+        def weights(axis: int, first: float, count: int) -> FloatArray:
+            if axis == box.dimensions:
+                return np.ones((1, 1))
+            local = box.coordinates(first + 2.0 * np.arange(count), axis) - self._middle[axis]
+            return chebyshev.folded_weights(local / reach[axis], counts[axis])
+
         self._pairs: list[_FacePair] = []
         #: The number of values in a compressed sample.
         self.size = 0
         for axis in axes:
             if faces := [sheet for sheet in sheets if sheet.axis == axis]:
                 self._pairs.append(
-                    _FacePair(box, faces, self._middle, reach, counts, self.size, expansion.impedance)
+                    _FacePair(box, faces, self._middle, weights, self.size, expansion.impedance)
                 )
                 self.size = self._pairs[-1].span.stop
 
@@ -149,8 +160,9 @@ class Radiation(ABC):
         onward: FloatArray = self._anchor - self._expansion.center
         return np.asarray(actual * on_grid + plain * onward, np.float64)
 
-    def _half_step(self, freq: float | FloatArray) -> ComplexArray:
-        return np.exp(1j * np.pi * np.asarray(freq) * self._expansion.grid.time_step)
+    def _half_step(self, freqs: FloatArray) -> ComplexArray:
+        """The factor on J, because H is half a step older than E."""
+        return np.exp(1j * np.pi * freqs * self._expansion.grid.time_step)
 
 
 class SphereRadiation(Radiation):
@@ -162,35 +174,35 @@ class SphereRadiation(Radiation):
 
     def multipoles(self, spectra: FloatArray, freqs: FloatArray) -> ComplexArray:
         rows, quarter = self._octant.shape[:2]
-        far = np.empty((2 * rows, 4 * quarter, 2, len(freqs)), np.complex128)
-        for part in batches(rows, 512 * quarter * len(self._nodes[0])):
+        far = np.empty((len(freqs), 2, 8, rows, quarter), np.complex128)
+        each = 256 * quarter * max(map(len, self._nodes))
+        for items, part in itertools.product(batches(len(freqs), 2 * each * rows), batches(rows, each)):
             unit = self._octant[part].reshape(-1, 3)
-            for item, freq in enumerate(freqs):
-                plain, actual = self._wave_vectors(unit, freq)
-                moments = self._sum_faces(spectra[item], actual, freq)
-                octants.unfold(moments, unit, np.exp(1j * self._shift(plain, actual)), part.start, far, item)
-        return self._quadrature.project(far) / (-4 * np.pi * self._expansion.grid.speed)
-
-    def _sum_faces(self, spectrum: FloatArray, wave_vector: FloatArray, freq: float) -> ComplexArray:
-        """The sums are separable. Four faces are summed along z first, once for each row of directions."""
-        k = np.ascontiguousarray(wave_vector.T)
-        phases = []
-        for along, nodes in zip((k[0], k[1], k[2, :: self._octant.shape[1]]), self._nodes, strict=True):
-            angle = along[:, None] * nodes
-            phases.append(np.array([np.cos(angle), np.sin(angle)]))
-        half_step, moments = self._half_step(freq), np.zeros((len(wave_vector), 6, 8), np.complex128)
-        for pair in self._pairs:
-            partial = phases[pair.v] @ spectrum[:, pair.span].reshape(2, 2, pair.shape[0] // 2, -1)
-            octants.sum_faces(
-                partial.reshape(2, 2, -1, *pair.shape[1:]),
-                phases[pair.u],
-                pair.axis,
-                k[pair.axis],
-                pair.place,
-                pair.slot,
-                pair.weight(half_step),
-                moments,
+            plain, actual = self._wave_vectors(unit, freqs[items, None, None])
+            field = octants.far_field(
+                self._sum_faces(spectra[items], actual), unit, self._half_step(freqs[items])
             )
+            field *= octants.shifts(self._shift(plain, actual))[:, None]
+            far[items, :, :, part] = field.reshape(len(field), 2, 8, -1, quarter)
+        return self._quadrature.project(octants.whole_sphere(far)) / (-4 * np.pi * self._expansion.grid.speed)
+
+    def _sum_faces(self, spectra: FloatArray, wave_vectors: FloatArray) -> FloatArray:
+        """The moments that `octants.far_field` takes. The sums are separable, and a row of directions shares k_z."""
+        k, count = np.ascontiguousarray(wave_vectors.transpose(2, 0, 1)), len(spectra)
+        wavenumbers = k[0], k[1], k[2, :, :: self._octant.shape[1]]
+        along = [octants.waves(*pair) for pair in zip(wavenumbers, self._nodes, strict=True)]
+        moments = np.zeros((count, 6, 2, 2, 2, 2, k.shape[-1]))
+        for pair in self._pairs:
+            values = spectra[:, :, pair.span].reshape(count, 2, *pair.shape)
+            sums = octants.sum_sheets(values, along[pair.u], along[pair.v])
+            across = octants.waves(k[pair.axis], pair.place.ravel()) * pair.weight.reshape(-1, 1)
+            both = np.einsum(
+                "fruvcsd,fncsd->cfrnuvd",
+                sums.reshape(count, 2, 2, 2, *pair.place.shape, -1),
+                across.reshape(count, 2, *pair.place.shape, -1),
+            )
+            for current, part in zip(pair.currents, np.moveaxis(both, 3, 3 + pair.axis), strict=True):
+                moments[:, current] += part
         return moments
 
 
@@ -211,9 +223,10 @@ class RingRadiation(Radiation):
                 angle = actual[..., pair.u, None] * self._nodes[pair.u]
                 sheets = values[:, pair.span].reshape(len(values), pair.shape[1], 2, -1).transpose(2, 0, 3, 1)
                 even, odd = np.cos(angle) @ sheets[0], 1j * (np.sin(angle) @ sheets[1])
-                across = np.exp(1j * actual[..., pair.axis, None] * pair.place)
+                across = np.exp(1j * actual[..., pair.axis, None] * pair.place.ravel()) * pair.weight.ravel()
                 sums = np.array([(even + odd) * across, (even - odd) * across.conj()])
-                moments += sums * pair.weight(self._half_step(freqs[part, None, None])) @ np.eye(6)[pair.slot]
+                moments[..., pair.currents] += sums.reshape(*sums.shape[:-1], 4, -1).sum(axis=-1)
+            moments[..., :3] *= self._half_step(freqs[part, None, None])
             jx, jy, jz, mx, my, mz = np.moveaxis(moments, -1, 0)
             sign = np.array([1, -1])[:, None, None]
             cosine, sine = sign * unit[:, 0], sign * unit[:, 1]

@@ -1,6 +1,7 @@
 """Counting a solver's steps, and sampling its fields no faster than the band needs."""
 
 import copy
+import itertools
 import math
 from collections.abc import Callable, Sequence
 
@@ -21,6 +22,9 @@ FEWEST_CELLS = 4
 
 # The samples' Nyquist frequency is at least this many times fmax. The room between is the guard band.
 OVERSAMPLING = 1.5
+
+# So many inputs are filtered in one product, which is far quicker than one by one.
+_AT_ONCE = 8
 
 
 class StepCounter:
@@ -58,28 +62,34 @@ class Decimator:
     band-limited, and only the inputs that are kept are needed.
     """
 
-    STATE = ("_ring",)
+    STATE = ("_waiting", "_unfinished")
 
     def __init__(self, size: int, every: int, edge: float, ripple: float, filtered: bool) -> None:
         self.every = every
-        self._taps = filters.decimation_taps(every, edge, ripple) if filtered and every > 1 else None
-        self.delay = 0 if self._taps is None else len(self._taps) // 2
+        taps = filters.decimation_taps(every, edge, ripple) if filtered and every > 1 else np.empty(0)
+        self.delay = len(taps) // 2
         #: The number of steps from one needed input to the next.
-        self.stride = every if self._taps is None else 1
-        self._ring = np.zeros((0 if self._taps is None else len(self._taps) // every + 1, size))
+        self.stride = 1 if self.delay else every
+        # Row i holds the weights, in the i-th output to come, of the inputs since the last output.
+        self._weights = np.pad(taps, (0, -len(taps) % every)).reshape(-1, every)[:, ::-1].copy()
+        self._unfinished = np.zeros((len(self._weights), size))
+        self._waiting = np.zeros((min(every, _AT_ONCE) if self.delay else 0, size))
 
     def add(self, index: int, sample: FloatArray) -> FloatArray | None:
         """Take input number `index`, and return the output that it completes, if any."""
-        if self._taps is None:
+        if not self.delay:
             return sample
-        first = -(-index // self.every)
-        weights = np.ascontiguousarray(self._taps[first * self.every - index :: self.every])
-        filters.spread(sample, weights, first, self._ring)
-        if index % self.every:
+        count = (index - 1) % self.every + 1
+        waiting = (count - 1) % _AT_ONCE + 1
+        self._waiting[waiting - 1] = sample
+        if count == self.every or waiting == _AT_ONCE:
+            self._unfinished += self._weights[:, count - waiting : count] @ self._waiting[:waiting]
+        if count < self.every:
             return None
-        row = self._ring[first % len(self._ring)]
-        finished = row.copy()
-        row[:] = 0.0
+        finished = self._unfinished[0].copy()
+        for row, later in itertools.pairwise(self._unfinished):
+            row[:] = later
+        self._unfinished[-1] = 0.0
         return finished
 
 

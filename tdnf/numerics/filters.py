@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from .arrays import ComplexArray, FloatArray
-from .compiled import kernel
 
 
 def guard_taper(freqs: FloatArray, edge: float, stop: float, tol: float) -> FloatArray:
@@ -36,15 +35,6 @@ def decimation_taps(every: int, edge: float, ripple: float) -> FloatArray:
     reach = math.ceil(half / every) * every
     taps = np.sinc(np.arange(-reach, reach + 1) / every) * np.kaiser(2 * reach + 1, 0.1102 * (decibels - 8.7))
     return taps / taps.sum()
-
-
-@kernel(fastmath=True)
-def spread(sample: FloatArray, weights: FloatArray, first: int, ring: FloatArray) -> None:
-    """Add weights[i] × sample to row first + i of a ring of unfinished outputs."""
-    for i in range(len(weights)):
-        row, weight = ring[(first + i) % len(ring)], weights[i]
-        for j in range(len(sample)):
-            row[j] += weight * sample[j]
 
 
 def difference_to_slope(freqs: FloatArray, step: float) -> ComplexArray:

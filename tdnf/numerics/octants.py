@@ -1,86 +1,95 @@
-"""The far field of currents on a box, in eight mirror-image directions at once."""
+"""The far field of currents on a box, in eight mirror-image directions at once.
 
-import math
+A sum over e^{jk·r} is split by parity: along each axis into its cosine's part and its sine's. Those are real
+products, and their sums and differences serve ±k. Directions are the first octant's, R rows of θ by Q of φ.
+F counts frequencies.
+"""
+
+import itertools
 
 import numpy as np
 
-from .arrays import ComplexArray, FloatArray, IntArray
-from .compiled import kernel
+from .arrays import ComplexArray, FloatArray
+
+# The sign of x, y and z in each octant; z changes fastest.
+_SIGNS = np.array(list(itertools.product((1, -1), repeat=3)))
 
 
-@kernel(fastmath=True)
-def sum_faces(
-    partial: FloatArray,
-    phases: FloatArray,
-    axis: int,
-    normal: FloatArray,
-    place: FloatArray,
-    slot: IntArray,
-    weight: ComplexArray,
-    moments: ComplexArray,
-) -> None:
-    """Finish the sums over the two faces normal to `axis`, and add them to moments (D, 6, 8).
+def waves(wavenumbers: FloatArray, places: FloatArray) -> FloatArray:
+    """cos and sin of wavenumbers (F, D) times places (N,), as (F, 2, N, D). One tangent gives both, and faster."""
+    table = np.empty((len(wavenumbers), 2, len(places), wavenumbers.shape[1]))
+    cosine, sine = table[:, 0], table[:, 1]
+    tangent = np.tan(wavenumbers[:, None] * (places[:, None] / 2))
+    np.divide(2, tangent * tangent + 1, out=cosine)
+    np.multiply(cosine, tangent, out=sine)
+    cosine -= 1
+    return table
 
-    The last axis of `moments` is parity: bit i is set for the part that is odd in the direction's
-    i-th component. The faces' own axes are u < v.
 
-    partial (2, 2, D', S, U): real and imaginary part; even and odd in v; direction; sheet; node in u.
-        The sum over v is done. D' divides D, because runs of directions share their z component.
-    phases (2, D, U/2): cos and sin of k_u times the nodes.
-    normal (D,): the wave vector along `axis`.
-    place, slot, weight (S,): each sheet's position along `axis`, its component of (J, M), and its factor.
+def sum_sheets(values: FloatArray, along_u: FloatArray, along_v: FloatArray) -> FloatArray:
+    """The sums over sheets whose axes are u and v, as (F, 2, 2, 2, S, D): real or imaginary, and parity in u and v.
+
+    values (F, 2, V, S, U): real and imaginary parts on folded nodes, the even half of an axis before the odd.
+    along_u, along_v: their `waves`. If v is z, it has one direction for each row, which makes its sum cheap.
     """
-    u, v = (1 if axis == 0 else 0), (1 if axis == 2 else 2)
-    half, run = phases.shape[2], len(normal) // partial.shape[2]
-    for d in range(len(normal)):
-        row = d // run
-        for s in range(len(place)):
-            angle = normal[d] * place[s]
-            even, odd = weight[s] * math.cos(angle), weight[s] * 1j * math.sin(angle)
-            for odd_v in range(2):
-                for odd_u in range(2):
-                    real = imag = 0.0
-                    for i in range(half):
-                        real += partial[0, odd_v, row, s, odd_u * half + i] * phases[odd_u, d, i]
-                        imag += partial[1, odd_v, row, s, odd_u * half + i] * phases[odd_u, d, i]
-                    for _ in range(odd_u + odd_v):  # each sine carries a factor j
-                        real, imag = -imag, real
-                    parity = (odd_u << u) | (odd_v << v)
-                    moments[d, slot[s], parity] += even * complex(real, imag)
-                    moments[d, slot[s], parity | (1 << axis)] += odd * complex(real, imag)
+    (count, _, _, sheets, _), (half_u, directions) = values.shape, along_u.shape[2:]
+    half_v, rows = along_v.shape[2:]
+    sums = np.empty((count, 2, 2, 2, sheets, directions))
+    folded = values.reshape(count, 2, 2, half_v, -1)
+    if rows < directions:
+        partial = (along_v.swapaxes(2, 3)[:, None] @ folded).reshape(count, 2, 2, rows, sheets, 2, half_u)
+        by_row = along_u.reshape(count, 1, 2, 1, half_u, rows, -1).swapaxes(4, 5)
+        out = sums.reshape(*sums.shape[:-1], rows, -1).swapaxes(4, 5)
+        np.matmul(partial.transpose(0, 1, 5, 2, 3, 4, 6), by_row, out=out)
+        return sums
+    partial = np.empty((count, folded.shape[-1], directions))
+    for part, odd in itertools.product((0, 1), repeat=2):  # a quarter at a time stays in the cache
+        np.matmul(folded[:, part, odd].swapaxes(1, 2), along_v[:, odd], out=partial)
+        by_node = partial.reshape(count, sheets, 2, half_u, directions)
+        np.einsum("fspid,fpid->fpsd", by_node, along_u, out=sums[:, part, :, odd])
+    return sums
 
 
-@kernel(fastmath=True)
-def unfold(
-    moments: ComplexArray, unit: FloatArray, shift: ComplexArray, first_row: int, far: ComplexArray, item: int
-) -> None:
-    """Write J_θ + M_φ and J_φ − M_θ in all eight octants of far[:, :, :, item]. Overwrites `moments`.
+def far_field(moments: FloatArray, unit: FloatArray, advance: ComplexArray) -> ComplexArray:
+    """J_θ + M_φ and J_φ − M_θ in each octant, (F, 2, 8, D).
 
-    unit (D, 3) holds the first octant's directions, whole rows of φ from row `first_row` on.
-    shift (D, 3) is a further phase for each axis, conjugated in that axis's mirror image.
+    moments (F, 6, 2, 2, 2, 2, D): the sums of (J, M); real or imaginary; parity in x, y and z.
+    unit (D, 3): the directions.
+    advance (F,): a further factor on J.
     """
-    rows, quarter = far.shape[0], far.shape[1] // 4
-    for d in range(len(unit)):
-        sums = moments[d]
-        for bit in (1, 2, 4):  # from parities to octants
-            for octant in range(8):
-                if not octant & bit:
-                    for c in range(6):
-                        even, odd = sums[c, octant], sums[c, octant | bit]
-                        sums[c, octant], sums[c, octant | bit] = even + odd, even - odd
-        i, j = first_row + d // quarter, d % quarter
-        st = math.hypot(unit[d, 0], unit[d, 1])
-        for octant in range(8):
-            cp = (-1 if octant & 1 else 1) * unit[d, 0] / st
-            sp = (-1 if octant & 2 else 1) * unit[d, 1] / st
-            ct = (-1 if octant & 4 else 1) * unit[d, 2]
-            phase = 1.0 + 0.0j
-            for axis in range(3):
-                phase *= np.conj(shift[d, axis]) if octant >> axis & 1 else shift[d, axis]
-            column = 2 * quarter - 1 - j if octant & 1 else j
-            column = 4 * quarter - 1 - column if octant & 2 else column
-            row = rows - 1 - i if octant & 4 else i
-            jx, jy, jz = sums[0, octant], sums[1, octant], sums[2, octant]
-            mx, my, mz = sums[3, octant], sums[4, octant], sums[5, octant]
-            far[row, column, 0, item] = phase * (ct * (cp * jx + sp * jy) - st * jz + cp * my - sp * mx)
-            far[row, column, 1, item] = phase * (cp * jy - sp * jx - ct * (cp * mx + sp * my) + st * mz)
+    count = len(moments)
+    # Each sine carries a factor j. The currents are mirrored too, so that all octants share the first's θ̂ and φ̂.
+    parities = np.where(_SIGNS < 0, 1j * _SIGNS[:, None], 1).prod(axis=-1)
+    handed = _SIGNS.prod(axis=1)
+    mirrored = np.concatenate([_SIGNS.T, _SIGNS.T * handed])[:, :, None] * parities
+    mix = np.where(np.arange(6) < 3, advance[:, None], 1)[..., None, None] * mirrored
+    mix = np.block([[mix.real, -mix.imag], [mix.imag, mix.real]])
+    x, y, z = unit.T
+    sine = np.hypot(x, y)
+    polar, azimuthal = np.array([z * x / sine, z * y / sine, -sine]), np.array([-y / sine, x / sine, 0 * z])
+    frame = np.array([[*polar, *azimuthal], [*azimuthal, *-polar]])
+    parts = np.einsum("kcd,fcod->fkod", frame, mix @ moments.reshape(count, 6, 16, -1))
+    parts = parts.reshape(count, 2, 2, 8, -1)
+    field = np.empty((count, 2, 8, len(unit)), np.complex128)
+    back = np.array([_SIGNS[:, 2], _SIGNS[:, 0] * _SIGNS[:, 1]])[:, :, None]
+    np.multiply(parts[:, :, 0], back, out=field.real)
+    np.multiply(parts[:, :, 1], back, out=field.imag)
+    return field
+
+
+def shifts(phases: FloatArray) -> ComplexArray:
+    """e^{j Σ ±phase} in each octant, (F, 8, D), from the phases (F, D, 3) along each axis."""
+    table = waves(phases.swapaxes(1, 2).reshape(len(phases), -1), np.ones(1)).reshape(len(phases), 2, 3, -1)
+    forward = table[:, 0] + 1j * table[:, 1]
+    x, y, z = np.stack([forward, forward.conj()], axis=2).swapaxes(0, 1)
+    return ((x[:, :, None] * y[:, None])[:, :, :, None] * z[:, None, None]).reshape(len(phases), 8, -1)
+
+
+def whole_sphere(octants: ComplexArray) -> ComplexArray:
+    """From (F, 2, 8, R, Q) to the grid (2R, 4Q, 2, F), on which θ and φ rise."""
+    count, _, _, rows, quarter = octants.shape
+    sphere = np.empty((2, rows, 4, quarter, 2, count), np.complex128)
+    for octant, (x, y, z) in enumerate(_SIGNS):
+        quadrant = (0 if x > 0 else 1) if y > 0 else (3 if x > 0 else 2)
+        sphere[int(z < 0), ::z, quadrant, :: x * y] = octants[:, :, octant].transpose(2, 3, 1, 0)
+    return sphere.reshape(2 * rows, 4 * quarter, 2, count)

@@ -69,7 +69,8 @@ def test_a_wild_pointer_is_noticed_without_a_crash():
             memory._view(address, np.float64, 3)
 
 
-def test_single_precision_arrays_are_gathered():
-    source, target = np.arange(60, dtype=np.float32).reshape(3, 4, 5), np.zeros((2, 3))
-    gather.copy_patch(source.ravel(), 27, 20, 5, 1.0, False, target)
-    assert np.array_equal(target, source[1:, 1:, 2])
+def test_a_rectangle_may_run_backwards_in_single_precision_but_not_leave_its_array():
+    source, steps = np.arange(60, dtype=np.float32).reshape(3, 4, 5), np.array([[1, 0, 0], [0, -1, 0]])
+    assert np.array_equal(gather.rectangle(source, np.array([1, 3, 2]), steps, (2, 3)), source[1:, :0:-1, 2])
+    with pytest.raises(memory.LayoutError):
+        gather.rectangle(source, np.array([1, 1, 2]), steps, (2, 3))
