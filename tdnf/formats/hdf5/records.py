@@ -5,8 +5,8 @@ from typing import Any
 
 import h5py
 
-from ...expansions.record import record_type
-from ...expansions.series import Record
+from ...expansions.multipoles.record import record_type
+from ...expansions.multipoles.series import Record
 from ...model.errors import TdnfError
 from ...model.feed import Feed
 from ...numerics import bases
