@@ -176,14 +176,15 @@ class SphereRadiation(Radiation):
         rows, quarter = self._octant.shape[:2]
         far = np.empty((len(freqs), 2, 8, rows, quarter), np.complex128)
         each = 256 * quarter * max(map(len, self._nodes))
-        for items, part in itertools.product(batches(len(freqs), 2 * each * rows), batches(rows, each)):
+        for part in batches(rows, each):
             unit = self._octant[part].reshape(-1, 3)
-            plain, actual = self._wave_vectors(unit, freqs[items, None, None])
-            field = octants.far_field(
-                self._sum_faces(spectra[items], actual), unit, self._half_step(freqs[items])
-            )
-            field *= octants.shifts(self._shift(plain, actual))[:, None]
-            far[items, :, :, part] = field.reshape(len(field), 2, 8, -1, quarter)
+            frame = octants.projections(unit)
+            for items in batches(len(freqs), 2 * each * rows):
+                plain, actual = self._wave_vectors(unit, freqs[items, None, None])
+                moments = self._sum_faces(spectra[items], actual)
+                field = octants.far_field(moments, frame, self._half_step(freqs[items]))
+                field *= octants.shifts(self._shift(plain, actual))[:, None]
+                far[items, :, :, part] = field.reshape(len(field), 2, 8, -1, quarter)
         return self._quadrature.project(octants.whole_sphere(far)) / (-4 * np.pi * self._expansion.grid.speed)
 
     def _sum_faces(self, spectra: FloatArray, wave_vectors: FloatArray) -> FloatArray:

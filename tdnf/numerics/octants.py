@@ -14,6 +14,12 @@ from .arrays import ComplexArray, FloatArray
 # The sign of x, y and z in each octant; z changes fastest.
 _SIGNS = np.array(list(itertools.product((1, -1), repeat=3)))
 
+# From parities to octants, for each of (J, M). Each sine carries a factor j. The currents are mirrored too, so
+# that all octants share the first's θ̂ and φ̂; `_BACK` then mirrors the field's two components back.
+_MIRRORED = np.concatenate([_SIGNS.T, _SIGNS.T * _SIGNS.prod(axis=1)])[:, :, None]
+_UNFOLD = _MIRRORED * np.where(_SIGNS < 0, 1j * _SIGNS[:, None], 1).prod(axis=-1)
+_BACK = np.array([_SIGNS[:, 2], _SIGNS[:, 0] * _SIGNS[:, 1]], float)[:, :, None]
+
 
 def waves(wavenumbers: FloatArray, places: FloatArray) -> FloatArray:
     """cos and sin of wavenumbers (F, D) times places (N,), as (F, 2, N, D). One tangent gives both, and faster."""
@@ -35,45 +41,47 @@ def sum_sheets(values: FloatArray, along_u: FloatArray, along_v: FloatArray) -> 
     (count, _, _, sheets, _), (half_u, directions) = values.shape, along_u.shape[2:]
     half_v, rows = along_v.shape[2:]
     sums = np.empty((count, 2, 2, 2, sheets, directions))
-    folded = values.reshape(count, 2, 2, half_v, -1)
     if rows < directions:
+        folded = values.reshape(count, 2, 2, half_v, -1)
         partial = (along_v.swapaxes(2, 3)[:, None] @ folded).reshape(count, 2, 2, rows, sheets, 2, half_u)
         by_row = along_u.reshape(count, 1, 2, 1, half_u, rows, -1).swapaxes(4, 5)
         out = sums.reshape(*sums.shape[:-1], rows, -1).swapaxes(4, 5)
         np.matmul(partial.transpose(0, 1, 5, 2, 3, 4, 6), by_row, out=out)
         return sums
-    partial = np.empty((count, folded.shape[-1], directions))
-    for part, odd in itertools.product((0, 1), repeat=2):  # a quarter at a time stays in the cache
-        np.matmul(folded[:, part, odd].swapaxes(1, 2), along_v[:, odd], out=partial)
-        by_node = partial.reshape(count, sheets, 2, half_u, directions)
-        np.einsum("fspid,fpid->fpsd", by_node, along_u, out=sums[:, part, :, odd])
+    by_parity = values.reshape(count, 2, 2, half_v, sheets, 2, half_u).transpose(1, 5, 2, 0, 4, 6, 3).copy()
+    partial = np.empty((count, sheets, half_u, directions))
+    for part, odd_u, odd_v in itertools.product((0, 1), repeat=3):  # an eighth at a time stays in the cache
+        nodes = by_parity[part, odd_u, odd_v].reshape(count, -1, half_v)
+        np.matmul(nodes, along_v[:, odd_v], out=partial.reshape(count, -1, directions))
+        np.einsum("fsid,fid->fsd", partial, along_u[:, odd_u], out=sums[:, part, odd_u, odd_v])
     return sums
 
 
-def far_field(moments: FloatArray, unit: FloatArray, advance: ComplexArray) -> ComplexArray:
-    """J_θ + M_φ and J_φ − M_θ in each octant, (F, 2, 8, D).
-
-    moments (F, 6, 2, 2, 2, 2, D): the sums of (J, M); real or imaginary; parity in x, y and z.
-    unit (D, 3): the directions.
-    advance (F,): a further factor on J.
-    """
-    count = len(moments)
-    # Each sine carries a factor j. The currents are mirrored too, so that all octants share the first's θ̂ and φ̂.
-    parities = np.where(_SIGNS < 0, 1j * _SIGNS[:, None], 1).prod(axis=-1)
-    handed = _SIGNS.prod(axis=1)
-    mirrored = np.concatenate([_SIGNS.T, _SIGNS.T * handed])[:, :, None] * parities
-    mix = np.where(np.arange(6) < 3, advance[:, None], 1)[..., None, None] * mirrored
-    mix = np.block([[mix.real, -mix.imag], [mix.imag, mix.real]])
+def projections(unit: FloatArray) -> FloatArray:
+    """What each of (J, M) adds to J_θ + M_φ and to J_φ − M_θ toward the directions (D, 3), as (2, 6, D)."""
     x, y, z = unit.T
     sine = np.hypot(x, y)
     polar, azimuthal = np.array([z * x / sine, z * y / sine, -sine]), np.array([-y / sine, x / sine, 0 * z])
-    frame = np.array([[*polar, *azimuthal], [*azimuthal, *-polar]])
-    parts = np.einsum("kcd,fcod->fkod", frame, mix @ moments.reshape(count, 6, 16, -1))
-    parts = parts.reshape(count, 2, 2, 8, -1)
-    field = np.empty((count, 2, 8, len(unit)), np.complex128)
-    back = np.array([_SIGNS[:, 2], _SIGNS[:, 0] * _SIGNS[:, 1]])[:, :, None]
-    np.multiply(parts[:, :, 0], back, out=field.real)
-    np.multiply(parts[:, :, 1], back, out=field.imag)
+    return np.array([[*polar, *azimuthal], [*azimuthal, *-polar]])
+
+
+def far_field(moments: FloatArray, frame: FloatArray, advance: ComplexArray) -> ComplexArray:
+    """J_θ + M_φ and J_φ − M_θ in each octant, (F, 2, 8, D).
+
+    moments (F, 6, 2, 2, 2, 2, D): the sums of (J, M); real or imaginary; parity in x, y and z.
+    frame: the directions' `projections`.
+    advance (F,): a further factor on J.
+    """
+    count, directions = len(moments), moments.shape[-1]
+    factors = np.ones((count, 6, 2, 1, 1), np.complex128)
+    factors[:, :3] = advance.reshape(-1, 1, 1, 1, 1)
+    factors[:, :, 1] *= 1j
+    unfold = np.multiply(factors, _UNFOLD.swapaxes(1, 2)[:, None], order="C").view(np.float64).reshape(count, 6, 16, 16)
+    currents = unfold.swapaxes(2, 3) @ moments.reshape(count, 6, 16, directions)
+    parts = np.einsum("kcd,fcod->fkod", frame, currents).reshape(count, 2, 8, 2, directions)
+    field = np.empty((count, 2, 8, directions), np.complex128)
+    np.multiply(parts[..., 0, :], _BACK, out=field.real)
+    np.multiply(parts[..., 1, :], _BACK, out=field.imag)
     return field
 
 
