@@ -18,9 +18,10 @@ from tdnf.expansions.multipoles import steady
 from tdnf.expansions.multipoles.series import Record
 from tdnf.model.errors import warn
 from tdnf.numerics.arrays import FloatArray
+from tdnf.numerics.threads import one_blas_thread
 
 from . import checkpoint, materials, strata, surroundings
-from .grid import Face, names
+from .grid import Face, Region, names
 from .illumination import PlaneWave
 from .monitor import Monitor
 
@@ -71,7 +72,7 @@ class HuygensBox(Monitor):
         self._cut = [face for face in cut if face in faces]
         notes = [_CUT.format(names(self._cut))] if self._cut else []
         notes += layers.doubts(self._grounds, region, center, size)
-        notes += surroundings.structure_doubts(sim, grid, region, medium, grid.faces, planes)
+        notes += surroundings.structure_doubts(sim, grid, self._with_feed_lines(), medium, grid.faces, planes)
         self._wave = PlaneWave(sim, grid, region, medium)
         count = grid.dimensions
         self._box = tdnf.YeeBox(region.lower[:count], region.upper[:count], grid.spacing, grid.origin)
@@ -88,6 +89,14 @@ class HuygensBox(Monitor):
         for wrong in (item for item in listed if not isinstance(item, str) or item not in known):
             raise TdnfError(f"{name} takes faces from among {', '.join(known)}, not {wrong!r}")
         return [face for label, face in known.items() if label in listed]
+
+    def _with_feed_lines(self) -> Region:
+        """The box, drawn out to the cell's edge through its open faces, which have notes of their own."""
+        corners = np.array([self._region.lower, self._region.upper])
+        for axis, side in self._omitted + self._cut:
+            corners[int(side > 0), axis] = self._grid.cells[axis] if side > 0 else 0
+        low, high = self._grid.position(2 * corners)
+        return replace(self._region, lower=corners[0], upper=corners[1], low=low, high=high)
 
     def _lone_grounds(self, planes: Sequence[Ground], may_radiate: bool) -> list[Ground]:
         """Those that no other faces. Round an empty box, walls may do as they like."""
@@ -122,11 +131,13 @@ class HuygensBox(Monitor):
 
         With continuous sources it is the `steady_state` at their frequencies.
         """
-        return self._result(self._tones)
+        with one_blas_thread():
+            return self._result(self._tones)
 
     def steady_state(self, freqs: ArrayLike) -> Any:
         """The phasors in the last periods, at frequencies in Meep's units: a custom source's, or harmonics."""
-        return self._result(self._steady_frequencies(freqs))
+        with one_blas_thread():
+            return self._result(self._steady_frequencies(freqs))
 
     def _raw(self) -> tuple[Record, float]:
         excitations, notes = self._so_far()

@@ -3,7 +3,6 @@
 Coordinates here are Meep's integers, which count half cells. In 2-D, z is zero.
 """
 
-import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -56,11 +55,9 @@ class Layout:
         self.symmetries = [self._symmetry(number) for number in range(fields.S.multiplicity())]
         self._computed = self._owned(fields.gv)
         volumes = zip(structure.get_chunk_volumes(), structure.get_chunk_owners(), strict=True)
-        self._chunks = {i: self._owned(v) for i, (v, owner) in enumerate(volumes) if owner == mp.my_rank()}
-
-    @property
-    def own_chunks(self) -> list[int]:
-        return list(self._chunks)
+        own = {i: self._owned(v) for i, (v, owner) in enumerate(volumes) if owner == mp.my_rank()}
+        self.own_chunks = list(own)
+        self._ranges = np.array(list(own.values()), int).reshape(-1, 2, 3).swapaxes(0, 1)
 
     def ivec(self, node: Any) -> Any:
         if self.dimensions == 3:
@@ -81,10 +78,11 @@ class Layout:
                 self.fields.S.transform(component, n),
                 complex(self.fields.S.phase_shift(component, n)),
             )
-            found = [common for block in left if (common := _common(block, computed))]
-            for block, (chunk, owned) in itertools.product(found, self._chunks.items()):
-                if common := _common(block, _indices(symmetry, owned, first)):
-                    patches.append(Patch(*common, symmetry, chunk, image, phase))
+            starts, stops = _indices(symmetry, self._ranges, first)
+            for block in filter(None, (_common(block, computed) for block in left)):
+                low, high = np.maximum(block[0], starts), np.minimum(block[1], stops)
+                for i in np.flatnonzero((low < high).all(axis=1)):
+                    patches.append(Patch(low[i], high[i], symmetry, self.own_chunks[i], image, phase))
             left = [rest for block in left for rest in _without(block, computed)]
         if left:
             raise TdnfError(
@@ -103,8 +101,8 @@ class Layout:
         return (xyz(volume.little_corner()) + 1) * self.present, xyz(volume.big_corner()) * self.present
 
 
-def _indices(symmetry: Symmetry, owned: _Range, first: IntArray) -> _Range:
-    """The range of indices whose nodes the symmetry takes into `owned`."""
+def _indices(symmetry: Symmetry, owned: _Range | IntArray, first: IntArray) -> _Range:
+    """The range of indices whose nodes the symmetry takes into `owned`, (2, 3); or into each of (2, N, 3)."""
     low, high = np.sort((np.array(owned) - symmetry.shift) @ symmetry.matrix, axis=0) - first
     return -(-low // 2), high // 2 + 1
 

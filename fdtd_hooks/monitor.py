@@ -18,6 +18,7 @@ from tdnf.accumulators.yee import Sheet
 from tdnf.model import checks
 from tdnf.model.dispersion import YeeDispersion
 from tdnf.numerics.arrays import FloatArray
+from tdnf.numerics.threads import one_blas_thread
 
 from . import checkpoint, materials, sources, supported, surroundings
 from .feed import Feeds
@@ -91,9 +92,8 @@ class Monitor(ABC):
         self._feeds = feeds = Feeds(sim)
         self._far: tuple[int | None, Radiator] | None = None
 
-        def step(
-            sim: Any, todo: str = "step"
-        ) -> None:  # Meep counts a function's arguments, so a method will not do
+        # Meep counts a function's arguments, so a method will not do.
+        def step(sim: Any, todo: str = "step") -> None:
             run.step(sim, todo == "finish")
             feeds.step(sim, todo == "finish")
 
@@ -131,7 +131,7 @@ class Monitor(ABC):
 
         header, arrays = self._ranks.together(read)
         self._start(Settings(**header["settings"]))
-        state.restore(self._accumulator, arrays)
+        self._ranks.together(lambda: state.restore(self._accumulator, arrays))
         self._feeds.load(dirname)
         self._run.last, self._far = header["step"], None
 
@@ -200,9 +200,10 @@ class Monitor(ABC):
 
     def _start(self, settings: Settings) -> None:
         self._settings, gatherer = settings, self._gatherer
-        accumulator = self._ranks.together(
-            lambda: self._accumulate(Share(gatherer.sheets, self._ranks.total))
-        )
+        with one_blas_thread():
+            accumulator = self._ranks.together(
+                lambda: self._accumulate(Share(gatherer.sheets, self._ranks.total))
+            )
         self._accumulator = accumulator
         self._run.take = lambda now: accumulator.add_surface(now, gatherer.read)
 

@@ -14,6 +14,7 @@ from tdnf.model.dispersion import Lattice
 from tdnf.model.errors import warn
 from tdnf.numerics.arrays import FloatArray
 from tdnf.numerics.harmonics import unit_vectors
+from tdnf.numerics.threads import one_blas_thread
 
 from . import checkpoint, materials, supported, surroundings
 from .box import HuygensBox
@@ -68,6 +69,10 @@ class ScanLine(HuygensBox):
     def scan(self) -> tdnf.Scan:
         raise tdnf.TdnfError("a line in a 2-D cell keeps no scan; ask for its result()")
 
+    def result(self, *, gate: bool = True) -> Any:
+        """As a plane's. A line does not gate its ends' echo, whatever `gate` is; a note gives the echo's size."""
+        return super().result()
+
     def _opening_note(self, ripple: float, doubtful: bool) -> str:
         marks = "no direction is" if doubtful else "only the directions from the sources through it are"
         return f"the line's ends may add up to {ripple:.1%} to the far field, so {marks} valid"
@@ -117,13 +122,14 @@ class ScanPlane(Monitor):
             return self._accumulator.steady_scan(self._tones, *self._so_far(), DECAYED * self._tol)
         return self._accumulator.scan(*self._so_far())
 
-    def result(self, gate: bool = True) -> tdnf.Radiator:
+    def result(self, *, gate: bool = True) -> tdnf.Radiator:
         """The far field in front of the plane so far. The run may go on afterwards."""
         if len(self._tones):
             return tdnf.transform(self.scan())
         if self._accumulator.directions is None:
             return tdnf.transform(self.scan(), gate=gate)
-        antenna = self._accumulator.streamed(*self._so_far(), bool(gate))
+        with one_blas_thread():
+            antenna = self._accumulator.streamed(*self._so_far(), bool(gate))
         for note in antenna.notes:
             warn(note)
         return antenna

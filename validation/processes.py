@@ -1,4 +1,4 @@
-"""Running a job in a new process, or on several MPI ranks, with one thread each."""
+"""Running a job in a new process, or on several MPI ranks."""
 
 import importlib
 import json
@@ -42,16 +42,21 @@ def resident_megabytes() -> float:
 
 
 def run(
-    arguments: list[str], ranks: int = 0, timeout: float | None = None
+    arguments: list[str], ranks: int = 0, timeout: float | None = None, one_thread: bool = True
 ) -> subprocess.CompletedProcess[str]:
-    """Python with those arguments; under `mpirun` if `ranks` is given."""
+    """Python with those arguments; under `mpirun` if `ranks` is given.
+
+    Without `one_thread`, the variables that limit the libraries' threads are unset, as most users leave them.
+    """
     # A process that has started MPI leaves marks that would make its children join it.
     environment = {
-        name: value for name, value in os.environ.items() if not name.startswith(("OMPI_", "PMIX_"))
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("OMPI_", "PMIX_", *_THREADS))
     }
     return subprocess.run(
         [*(["mpirun", "-np", str(ranks)] if ranks else []), sys.executable, *arguments],
-        env=environment | _OPEN_MPI | dict.fromkeys(_THREADS, "1"),
+        env=environment | _OPEN_MPI | dict.fromkeys(_THREADS if one_thread else (), "1"),
         cwd=Path(__file__).parents[1],
         capture_output=True,
         text=True,
@@ -60,12 +65,19 @@ def run(
 
 
 def call_all(
-    job: Callable[[Any], Any], argument: Any, ranks: int = 0, timeout: float | None = None
+    job: Callable[[Any], Any],
+    argument: Any,
+    ranks: int = 0,
+    timeout: float | None = None,
+    one_thread: bool = True,
 ) -> list[Any]:
     """Each rank's answer. `job` is a function of a module in this package; it takes and gives what JSON can carry."""
     with tempfile.TemporaryDirectory() as folder:
         done = run(
-            ["-m", __name__, job.__module__, job.__name__, json.dumps(argument), folder], ranks, timeout
+            ["-m", __name__, job.__module__, job.__name__, json.dumps(argument), folder],
+            ranks,
+            timeout,
+            one_thread,
         )
         if done.returncode:
             raise RuntimeError(f"{job.__name__} failed:\n{done.stderr}")

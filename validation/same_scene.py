@@ -110,7 +110,7 @@ def on_ranks(folder: str) -> dict[str, Any]:
         attached = monitors(sim := scene(**options))
         sim.run(*(monitor.step for monitor in attached), until=UNTIL)
         found["layouts"][name] = _packed(answers(attached))
-        found["shares"][name] = attached[0]._gatherer.read().size / attached[0]._box.size
+        found["shares"][name] = attached[0]._gatherer.read().size / attached[0]._box._count
     antenna = attached[0].result()
     found["digest"] = hashlib.sha256(antenna.series.tobytes()).hexdigest()
     tdnf.save(antenna, path := Path(folder, "antenna.h5"))

@@ -28,27 +28,33 @@ def lit(cell: Any, component: int, axis: int, **options: Any) -> Any:
     return scenes.simulation([], cell=cell, **({"sources": [sheet], "k_point": mp.Vector3()} | options))
 
 
-def sphere(present: bool = True, resolution: int = 20, **box: Any) -> Any:
-    """The result for a wave along z, with E along x."""
+def sphere_scene(present: bool = True, resolution: int = 20) -> Any:
+    """A wave along z, with E along x."""
     ball = mp.Sphere(RADIUS, material=mp.Medium(index=INDEX))
     mirrors = [mp.Mirror(mp.X, -1), mp.Mirror(mp.Y)]
-    sim = lit((2.2, 2.2, 2.4), mp.Ex, 2, geometry=[ball] * present, symmetries=mirrors, resolution=resolution)
+    return lit(
+        (2.2, 2.2, 2.4), mp.Ex, 2, geometry=[ball] * present, symmetries=mirrors, resolution=resolution
+    )
+
+
+def sphere(present: bool = True, resolution: int = 20, **box: Any) -> Any:
+    sim = sphere_scene(present, resolution)
     monitor = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (1, 1, 1), **box)
     sim.run(monitor.step, until=fdtd_hooks.stop_when_radiation_decayed(monitor, 1e-8))
     return monitor.result()
 
 
-def mie_bistatic(freq: float, theta: Array, phi: Array) -> Array:
+def mie_pattern(freq: float, theta: Array, phi: Array) -> Array:
+    """F (T, P, 2), for a wave whose E is one at the sphere's centre. Wiscombe's amplitudes are for e^{+jωt}."""
     import miepython
 
     k = 2 * np.pi * freq
     s1, s2 = miepython.S1_S2(INDEX, k * RADIUS, np.cos(theta), norm="wiscombe")
-    return (
-        4
-        * np.pi
-        / k**2
-        * (np.outer(abs(s2) ** 2, np.cos(phi) ** 2) + np.outer(abs(s1) ** 2, np.sin(phi) ** 2))
-    )
+    return np.stack([np.outer(s2, np.cos(phi)), -np.outer(s1, np.sin(phi))], axis=-1) / (1j * k)
+
+
+def mie_bistatic(freq: float, theta: Array, phi: Array) -> Array:
+    return 4 * np.pi * (abs(mie_pattern(freq, theta, phi)) ** 2).sum(axis=-1)
 
 
 def sphere_errors(antenna: Any, freq: float = 1.0) -> dict[str, float]:

@@ -128,7 +128,7 @@ def guide_errors(length: float = 4) -> dict[str, float]:
         "cut": fdtd_hooks.add_huygens_box(sim, (0, 0), (2, 2), allow_cut="-x", anchor=(0, 0)),
     }
     sim.run(*(box.step for box in boxes.values()), until_after_sources=60)
-    with expecting("-x", "outside the box"):
+    with expecting("-x"):
         fields = {
             name: box.result().pattern(1.0, np.pi / 2, np.radians(np.arange(-60, 61, 5))).field
             for name, box in boxes.items()

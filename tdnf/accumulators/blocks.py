@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Sequence
+from typing import ClassVar
 
 import numpy as np
 from scipy import fft
@@ -10,6 +11,7 @@ from scipy import fft
 from ..numerics import filters
 from ..numerics.arrays import ComplexArray, FloatArray, batches
 from .sampling import Sampler
+from .state import Names
 
 
 class Blocks:
@@ -20,7 +22,12 @@ class Blocks:
     crossing: about the largest of those delays.
     """
 
-    STATE = ("_block", "_filled", "_previous", "_finished", "_overlap")
+    STATE: ClassVar[Names] = {
+        "open_differences": "_open",
+        "last_sample": "_previous",
+        "finished_series": "_finished",
+        "overlap": "_overlap",
+    }
 
     def __init__(
         self,
@@ -40,6 +47,15 @@ class Blocks:
         self._shape = shape
         # A share with no nodes only counts its samples.
         self._overlap = np.zeros((2 * self.lead, *(shape if sampler.size else (0,))))
+
+    @property
+    def _open(self) -> FloatArray:
+        """The differences that have not been radiated yet."""
+        return self._block[: self._filled]
+
+    @_open.setter
+    def _open(self, rows: FloatArray) -> None:
+        self._block[: len(rows)], self._filled = rows, len(rows)
 
     def push(self, sample: FloatArray) -> None:
         """Blocks hold differences in time, so that a static field is never cut off at their ends."""
@@ -82,8 +98,8 @@ class Blocks:
         length = fft.next_fast_len(count, real=True)
         freqs = fft.rfftfreq(length, self._interval)
         spectra = np.zeros((len(freqs), *self._overlap.shape[1:]), np.complex128)
-        block = self._block[: self._filled]
-        if block.any():
+        block = self._open
+        if any(row.any() for row in block[::-1]):
             freqs = freqs[freqs < self._sampler.stop]
             time = (self.lead + np.arange(self._filled)) * self._interval
             factors = self._transfer(freqs)[:, None] * np.exp(-2j * np.pi * np.outer(freqs, time))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,7 @@ from .box_radiation import Expansion, RingRadiation, SphereRadiation
 from .rim import Rim
 from .sampling import Sampler, check_grid
 from .share import Ground, Share
+from .state import Names
 from .yee import YeeBox
 
 # How completely a wave that only crosses the box cancels, relative to tol.
@@ -35,7 +36,12 @@ class ShareAccumulator:
     The expansion's centre lies on those planes, so that an image only doubles or cancels each harmonic.
     """
 
-    STATE = ("sampler", "_blocks", "_surface_energy", "rim")
+    STATE: ClassVar[Names] = {
+        "sampler": "sampler",
+        "blocks": "_blocks",
+        "surface_energy": "_surface_energy",
+        "rim": "rim",
+    }
 
     def __init__(
         self,
@@ -51,21 +57,21 @@ class ShareAccumulator:
         grid_dispersion: bool,
         anchor: ArrayLike | None,
     ) -> None:
-        self.box, self.medium, self._share, self._grounds = box, medium, share, grounds
-        self.time_step, self.fmax = checks.positive(time_step, "time_step"), checks.positive(fmax, "fmax")
-        self.tol = checks.tolerance(tol)
-        grid = YeeDispersion(box.spacing, self.time_step, medium.speed)
-        check_grid(grid, self.fmax)
+        self._dimensions, self._medium, self._share, self._grounds = box.dimensions, medium, share, grounds
+        time_step, fmax = checks.positive(time_step, "time_step"), checks.positive(fmax, "fmax")
+        tol = checks.tolerance(tol)
+        grid = YeeDispersion(box.spacing, time_step, medium.speed)
+        check_grid(grid, fmax)
         point = box.center if anchor is None else checks.vector(anchor, "anchor")
-        if (abs(point - box.center) > box.reach * (1 + 1e-9)).any():
+        if (abs(point - box.center) > box._reach * (1 + 1e-9)).any():
             raise TdnfError(f"anchor {checks.shown(point)} lies outside the box")
         self._center = box.center.copy()
         for ground in grounds:
-            self._center[ground.axis] = box.coordinates(np.array(ground.place), ground.axis)
-        reach = box.reach + abs(self._center - box.center)
+            self._center[ground.axis] = box._coordinates(np.array(ground.place), ground.axis)
+        reach = box._reach + abs(self._center - box.center)
         self._radius = float(np.linalg.norm(reach))
-        wavenumber = float(grid.wave_vector(np.ones(3), self.fmax).max())
-        self._order = finishing.order_for(wavenumber * self._radius, self.tol, box.dimensions)
+        wavenumber = float(grid.wave_vector(np.ones(3), fmax).max())
+        self._order = finishing.order_for(wavenumber * self._radius, tol, box.dimensions)
         expansion = Expansion(
             self._center,
             reach,
@@ -74,12 +80,12 @@ class ShareAccumulator:
             grid,
             point if grid_dispersion else None,
             wavenumber,
-            self.tol,
+            tol,
         )
         self._radiation = (SphereRadiation if box.dimensions == 3 else RingRadiation)(
             box, share.sheets, expansion
         )
-        self.sampler = Sampler(self._radiation.size, grid, self.fmax, self.tol, band_limited, share.total)
+        self.sampler = Sampler(self._radiation.size, grid, fmax, tol, band_limited, share.total)
         self._blocks = Blocks(
             self.sampler,
             (2, bases.basis(box.dimensions).mode_count(self._order)),
@@ -87,7 +93,7 @@ class ShareAccumulator:
             self._radiation.latest_phases,
             self._radius / medium.speed,
         )
-        self._offsets = np.array([sheet.offset for sheet in share.sheets], int)
+        self._spans = [sheet.span for sheet in share.sheets]
         areas = np.array([abs(sheet.weight) for sheet in share.sheets])
         self._areas = (
             np.array([[sheet.magnetic == kind for sheet in share.sheets] for kind in (0, 1)]) * areas
@@ -97,18 +103,8 @@ class ShareAccumulator:
         self.rim = Rim(box, share, open_faces, medium.impedance)
 
     def add_surface(self, step: int, read: Callable[[], FloatArray]) -> None:
-        """Like `add`, for a solver that gathers for itself, in the order of `box.sheets`.
-
-        `read` is called only at the steps that are needed.
-        """
-
-        def checked() -> FloatArray:
-            values, size = np.asarray(read()), self._share.size
-            if values.shape != (size,) or values.dtype.kind != "f":
-                raise TdnfError(f"the box has {size} real values, not {values.shape} {values.dtype}")
-            return values
-
-        self.sampler.add(step, checked, self._weigh, self._radiation.compress, self._blocks.push)
+        """`read` gives the nodes of the share's sheets in turn."""
+        self.sampler.add(step, read, self._weigh, self._radiation.compress, self._blocks.push)
 
     def raw(
         self, excitations: Sequence[Waveform], notes: Sequence[str], **more: Any
@@ -116,27 +112,27 @@ class ShareAccumulator:
         """What `finishing` takes: the record so far, and what a wave that only crossed the box may have left."""
         notes, interval = [*notes, *self.sampler.doubts(excitations)], self.sampler.interval
         series = self._series(list)
-        record = record_type(self.box.dimensions)(
+        record = record_type(self._dimensions)(
             series=series,
             start=self.sampler.start - self._blocks.lead * interval,
             step=interval,
             supported=self._supported(series),
             center=self._center.copy(),
             radius=self._radius,
-            fmax=self.fmax,
-            noise=self.tol,
-            medium=self.medium,
+            fmax=self.sampler.fmax,
+            noise=self.sampler.tol,
+            medium=self._medium,
             excitations=tuple(excitations),
             notes=tuple(notes),
             **more,
         )
         # A static field adds to only one of the two, so the smaller tells what passed through the box.
         passed = math.sqrt(self._share.total(self._surface_energy.copy).min() * interval)
-        if self.box.dimensions == 2:
-            passed /= abs(record._gain(np.array([self.fmax])).item())
+        if self._dimensions == 2:
+            passed /= abs(record._gain(np.array([self.sampler.fmax])).item())
         # The filters hold back the last few periods of fmax. If the pulse is still in them but the surface has
         # come to rest, it is safe to let it out. Beside a far stronger crossing wave, rest must be deeper.
-        quiet, unrest = finishing.DECAYED * self.tol, self.sampler.unrest()
+        quiet, unrest = finishing.DECAYED * self.sampler.tol, self.sampler.unrest()
         if record.residual > quiet and unrest < quiet:
             whole = self._series(self.sampler.pending)
             if unrest * passed < 10 * quiet * math.sqrt((whole**2).sum() * interval):
@@ -147,7 +143,7 @@ class ShareAccumulator:
         with one_blas_thread():
             series = self._share.total(lambda: self._blocks.series(more()))
         for ground in self._grounds:
-            signs = bases.mirror_signs(self.box.dimensions, self._order, ground.axis)
+            signs = bases.mirror_signs(self._dimensions, self._order, ground.axis)
             series *= 1 + (signs if ground.magnetic else -signs)
         return series
 
@@ -157,21 +153,21 @@ class ShareAccumulator:
         The filter misses nothing once all has gone quiet, so a run need not last that much longer.
         """
         given = len(series) - self._blocks.lead
-        complete = given - math.ceil(self._radius / (self.medium.speed * self.sampler.interval)) - 1
+        complete = given - math.ceil(self._radius / (self._medium.speed * self.sampler.interval)) - 1
         envelope = np.sqrt(np.einsum("tcl,tcl->t", series, series))
-        quiet = envelope[max(complete - 4, 0) :].max() < finishing.DECAYED * self.tol * envelope.max()
+        quiet = envelope[max(complete - 4, 0) :].max() < finishing.DECAYED * self.sampler.tol * envelope.max()
         return max(complete if quiet else 0, given - self._blocks.reach)
 
     def _weigh(self, values: FloatArray) -> float:
         """Follow ∮ E² dS and ∮ (ZH)² dS, and give the root of their sum."""
-        energy = self._areas @ np.add.reduceat(np.square(values, dtype=np.float64), self._offsets)
+        energy = self._areas @ np.array([values[span] @ values[span] for span in self._spans])
         if np.isfinite(energy).all():
             self._surface_energy += energy
             self.rim.add(values)
         return math.sqrt(energy.sum())
 
 
-class BoxAccumulator(ShareAccumulator):
+class BoxAccumulator:
     """Turns the fields on a `YeeBox`, step by step, into a `MultipoleRecord`, or its like in 2-D.
 
     At step n, E belongs to the time n × time_step and H to half a step earlier. The fields must be zero
@@ -198,14 +194,35 @@ class BoxAccumulator(ShareAccumulator):
         grid_dispersion: bool = True,
         anchor: ArrayLike | None = None,
     ) -> None:
-        share = Share(box.sheets)
-        super().__init__(
-            box, share, (), (), time_step, fmax, medium, tol, band_limited, grid_dispersion, anchor
+        checks.instance(box, YeeBox, "box")
+        checks.instance(medium, Medium, "medium")
+        self._box = box
+        self._accumulator = ShareAccumulator(
+            box,
+            Share(box.sheets),
+            (),
+            (),
+            time_step,
+            fmax,
+            medium,
+            tol,
+            band_limited,
+            grid_dispersion,
+            anchor,
         )
 
     def add(self, step: int, e: Sequence[ArrayLike], h: Sequence[ArrayLike]) -> None:
         """Take the solver's arrays (Ex, Ey, Ez) and (Hx, Hy, Hz). Call it at every step."""
-        self.add_surface(step, lambda: self.box.gather(e, h))
+        self._accumulator.add_surface(step, lambda: self._box.gather(e, h))
+
+    def add_surface(self, step: int, read: Callable[[], ArrayLike]) -> None:
+        """Like `add`, for a solver that gathers for itself, in the order of the box's `sheets`.
+
+        `read` is called only at the steps that are needed.
+        """
+        if not callable(read):
+            raise TdnfError(f"read must be a function that gives the values, not a {type(read).__name__}")
+        self._accumulator.add_surface(step, lambda: self._box._values(read()))
 
     def result(
         self, excitations: Sequence[Waveform] = (), *, linear: bool = True, notes: Sequence[str] = ()
@@ -216,5 +233,7 @@ class BoxAccumulator(ShareAccumulator):
         linear: false if the solver has nonlinear media.
         notes: the solver's own doubts, to be warned of and kept with the record.
         """
-        record, uncancelled = self.raw(excitations, notes, linear=linear)
+        record, uncancelled = self._accumulator.raw(
+            *finishing.from_solver(excitations, notes), linear=bool(linear)
+        )
         return finishing.finish(record, uncancelled)

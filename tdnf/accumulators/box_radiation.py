@@ -66,7 +66,7 @@ class _FacePair:
         #: Each slot's position along the normal, and its current per unit field; (4, sides).
         self.place, self.weight = np.zeros((2, 4, sides))
         for sheet, slot in slots.items():
-            self.place[slot] = box.coordinates(sheet.current_half_cells(axis), axis)[0] - middle[axis]
+            self.place[slot] = box._coordinates(sheet.current_half_cells(axis), axis)[0] - middle[axis]
             self.weight[slot] = sheet.weight * (impedance if sheet.magnetic else 1)
 
         def extent(sheet: Sheet) -> list[tuple[int, float, int]]:
@@ -101,7 +101,7 @@ class Radiation(ABC):
         self._anchor = expansion.center if expansion.anchor is None else expansion.anchor
         self._middle, reach, counts = np.zeros(3), np.zeros(3), [1, 1, 1]
         for axis in axes if sheets else ():
-            ends = box.coordinates(np.array([s.current_half_cells(axis)[[0, -1]] for s in sheets]), axis)
+            ends = box._coordinates(np.array([s.current_half_cells(axis)[[0, -1]] for s in sheets]), axis)
             self._middle[axis], reach[axis] = (
                 (ends.min() + ends.max()) / 2,
                 max(np.ptp(ends), box.spacing[axis]) / 2,
@@ -114,7 +114,7 @@ class Radiation(ABC):
         def weights(axis: int, first: float, count: int) -> FloatArray:
             if axis == box.dimensions:
                 return np.ones((1, 1))
-            local = box.coordinates(first + 2.0 * np.arange(count), axis) - self._middle[axis]
+            local = box._coordinates(first + 2.0 * np.arange(count), axis) - self._middle[axis]
             return chebyshev.folded_weights(local / reach[axis], counts[axis])
 
         self._pairs: list[_FacePair] = []

@@ -67,10 +67,11 @@ class DipoleAccumulator:
         tol: float = 1e-4,
         center: ArrayLike | None = None,
     ) -> None:
-        self.medium, self.tol = medium, checks.tolerance(tol)
-        self.time_step, self.fmax = checks.positive(time_step, "time_step"), checks.positive(fmax, "fmax")
-        if self.fmax * self.time_step >= 0.5:
-            raise TdnfError(f"fmax must lie below the steps' Nyquist frequency, {0.5 / self.time_step:g}")
+        checks.instance(medium, Medium, "medium")
+        self._medium, self._tol = medium, checks.tolerance(tol)
+        self._time_step, self._fmax = checks.positive(time_step, "time_step"), checks.positive(fmax, "fmax")
+        if self._fmax * self._time_step >= 0.5:
+            raise TdnfError(f"fmax must lie below the steps' Nyquist frequency, {0.5 / self._time_step:g}")
         lag = checks.number(electric_lag, "electric_lag")
         if abs(lag) > 1:
             raise TdnfError(f"electric_lag is in time steps, between -1 and 1, not {lag:g}")
@@ -82,23 +83,23 @@ class DipoleAccumulator:
         if not len(points):
             raise TdnfError("there are no dipoles")
         middle = (points.min(axis=0) + points.max(axis=0)) / 2
-        self.center = middle if center is None else checks.vector(center, "center")
-        light_step = medium.speed * self.time_step
-        distances = np.linalg.norm(points - self.center, axis=1)
+        self._center = middle if center is None else checks.vector(center, "center")
+        light_step = medium.speed * self._time_step
+        distances = np.linalg.norm(points - self._center, axis=1)
         if distances.min() < _NEAREST * light_step:
             raise TdnfError(
                 f"the dipole at {checks.shown(points[distances.argmin()])} is within {_NEAREST} time steps' "
                 "travel of the centre, where this scheme is inaccurate; give another center"
             )
-        self.radius = float(distances.max())
-        self._order = finishing.order_for(2 * np.pi * self.fmax / medium.speed * self.radius, self.tol)
-        self._reach = math.ceil(self.radius / light_step + abs(lag)) + 1
+        self._radius = float(distances.max())
+        self._order = finishing.order_for(2 * np.pi * self._fmax / medium.speed * self._radius, self._tol)
+        self._reach = math.ceil(self._radius / light_step + abs(lag)) + 1
         self._histories = [
-            _History((positions - self.center) / light_step, self._reach, behind)
+            _History((positions - self._center) / light_step, self._reach, behind)
             for positions, behind in zip(sets, (lag, 0.0), strict=True)
         ]
         self._series: list[FloatArray] = []
-        self._steps, self._levels = StepCounter(), Levels(self.time_step, self.fmax)
+        self._steps, self._levels = StepCounter(), Levels(self._time_step, self._fmax)
 
     def add(self, step: int, electric: ArrayLike | None, magnetic: ArrayLike | None) -> None:
         """Take the current moments, each (D, 3) or None. They count as zero before the first step."""
@@ -108,7 +109,7 @@ class DipoleAccumulator:
             if len(given) != len(history.points):
                 raise TdnfError(f"there are {len(history.points)} {kind} dipoles, but {len(given)} moments")
         sizes = [float(abs(given).max(initial=0.0)) for given in moments]
-        self._levels.add(self.medium.impedance * sizes[0] + sizes[1], step)
+        self._levels.add(self._medium.impedance * sizes[0] + sizes[1], step)
         self._series.append(self._advance(self._histories, moments))
         self._steps.count += 1
 
@@ -116,26 +117,26 @@ class DipoleAccumulator:
         self, excitations: Sequence[Waveform] = (), *, linear: bool = True, notes: Sequence[str] = ()
     ) -> MultipoleRecord:
         """The record so far. The arguments are those of `BoxAccumulator.result`."""
-        first = self._steps.start()
+        first, (excitations, notes) = self._steps.start(), finishing.from_solver(excitations, notes)
         notes = [
             *notes,
-            *self._levels.doubts(first * self.time_step, excitations, finishing.DECAYED * self.tol),
+            *self._levels.doubts(first * self._time_step, excitations, finishing.DECAYED * self._tol),
         ]
         histories = copy.deepcopy(self._histories)
         held = [history.moments for history in histories]
         tail = [self._advance(histories, held) for _ in range(2 * self._reach)]
         record = MultipoleRecord(
             series=np.array(self._series + tail),
-            start=(first - self._reach) * self.time_step,
-            step=self.time_step,
+            start=(first - self._reach) * self._time_step,
+            step=self._time_step,
             supported=len(self._series),
-            center=self.center.copy(),
-            radius=self.radius,
-            fmax=self.fmax,
-            noise=self.tol,
-            medium=self.medium,
+            center=self._center.copy(),
+            radius=self._radius,
+            fmax=self._fmax,
+            noise=self._tol,
+            medium=self._medium,
             excitations=tuple(excitations),
-            linear=linear,
+            linear=bool(linear),
             notes=tuple(notes),
         )
         return finishing.finish(record)
@@ -144,7 +145,7 @@ class DipoleAccumulator:
         """f = −(1 / 4πc) ∂/∂t Σ (Z c_el − r̂ × c_mag), projected on n_nm and m_nm."""
         electric, magnetic = (h.advance(c, self._order) for h, c in zip(histories, moments, strict=True))
         turned = np.array([-magnetic[1], magnetic[0]])
-        return (turned - self.medium.impedance * electric) / (self.medium.speed * self.time_step)
+        return (turned - self._medium.impedance * electric) / (self._medium.speed * self._time_step)
 
 
 def _rows(value: ArrayLike | None, name: str, finite: bool = True) -> FloatArray:

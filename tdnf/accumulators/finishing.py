@@ -3,13 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
+from inspect import unwrap
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..expansions import excitation
 from ..expansions.multipoles.series import SPOILT, Record
 from ..expansions.multipoles.spherical import highest_orders
+from ..model import checks
 from ..model.errors import TdnfError, decibels, warn
 from ..model.waveform import Waveform
 from ..numerics import harmonics
@@ -41,6 +43,16 @@ def order_for(size: float, tol: float, dimensions: int = 3) -> int:
             f"the limit of order {limit}; lower fmax or draw it closer round the antenna"
         )
     return max(order, _FEWEST_ORDERS)
+
+
+def from_solver(excitations: Any, notes: Any) -> tuple[list[Waveform], list[str]]:
+    """The arguments of a public accumulator's `result`. One waveform or note may come without a list."""
+    waveforms, texts = (list(x) if isinstance(x, list | tuple) else [x] for x in (excitations, notes))
+    for waveform in waveforms:
+        checks.instance(waveform, Waveform, "an excitation")
+    for text in texts:
+        checks.instance(text, str, "a note")
+    return waveforms, texts
 
 
 def judge(record: Record, uncancelled: float, off: float) -> tuple[float, list[str]]:
@@ -123,10 +135,10 @@ def _order_to_keep(record: Record, tol: float) -> int:
     order = max(int(signal.max()), 1)
     certain = highest_orders(amplitudes, record._noise_floor(freqs))
     hankel, terms = np.zeros(record.order + 1, np.complex128), np.zeros(record.order)
+    # As plain Python these take far less time than Numba does to load.
+    fill_terms, best_order = unwrap(outgoing.fill_terms), unwrap(outgoing.best_order)
     for i in np.arange(len(freqs))[rows][total[rows] > excitation.WEAK * total.max()]:
-        outgoing.fill_terms(
-            2 * np.pi * freqs[i] / record.medium.speed * record.radius, amplitudes[i], hankel, terms
-        )
-        useful: FloatArray = terms[None, : outgoing.best_order(terms, int(certain[i]))[0]]
+        fill_terms(2 * np.pi * freqs[i] / record.medium.speed * record.radius, amplitudes[i], hankel, terms)
+        useful: FloatArray = terms[None, : best_order(terms, int(certain[i]))[0]]
         order = max(order, int(highest_orders(useful, tol * np.linalg.norm(useful, axis=1))[0]))
     return min(order + 2, record.order)

@@ -3,13 +3,14 @@
 import copy
 import math
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
-from ..model import checks
 from ..model.errors import TdnfError, decibels
 from ..model.waveform import Waveform
 from .share import Total
+from .state import Names
 
 # Beyond this a field is no number that a solver meant, and its square would soon overflow.
 _ABSURD = 1e100
@@ -18,7 +19,7 @@ _ABSURD = 1e100
 class Levels:
     """One level every `interval` of time. `fmax` sets the shortest stretch over which growth is judged."""
 
-    STATE = ("_levels",)
+    STATE: ClassVar[Names] = {"values": "_levels"}
 
     def __init__(self, interval: float, fmax: float) -> None:
         self._interval, self._window = interval, math.ceil(2 / (fmax * interval))
@@ -46,8 +47,6 @@ class Levels:
 
     def doubts(self, start: float, excitations: Sequence[Waveform], quiet: float) -> list[str]:
         """Refuse a run that is blowing up. `quiet` is the share of the peak that counts as no field."""
-        for waveform in excitations:
-            checks.instance(waveform, Waveform, "an excitation")
         first, peak = self._levels[0], max(self._levels)
         window = self._window
         while 5 * window <= len(self._levels):

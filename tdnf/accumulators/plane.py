@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -31,6 +31,7 @@ from .finishing import DECAYED, unfinished_sources
 from .plane_window import PlaneWindow
 from .sampling import OVERSAMPLING, Sampler, check_grid
 from .share import Share
+from .state import Names
 from .yee import Sheet
 
 
@@ -51,7 +52,7 @@ class PlaneAccumulator:
     it goes and keeps no scan. With `length_unit`, it is fed in natural units and answers in SI.
     """
 
-    STATE = ("sampler", "_kept", "_blocks")
+    STATE: ClassVar[Names] = {"sampler": "sampler", "traces": "_kept", "blocks": "_blocks"}
 
     def __init__(
         self,

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from ..expansions.multipoles.series import Record
 from ..numerics.arrays import FloatArray
 from .share import Share
+from .state import Names
 from .yee import YeeBox
 
 
 class Rim:
     """Follows ∮ E² dl and ∮ (ZH)² dl along the edges of the `open_faces`, each an axis and a side."""
 
-    STATE = ("_energy",)
+    STATE: ClassVar[Names] = {"energy": "_energy"}
 
     def __init__(
         self, box: YeeBox, share: Share, open_faces: Sequence[tuple[int, int]], impedance: float
@@ -22,8 +24,8 @@ class Rim:
         nodes, weights = [np.empty(0, int)], [np.empty((0, 2))]
         for sheet in share.sheets:
             for axis, side in (face for face in open_faces if face[0] != sheet.axis):
-                depth = box.reach[axis] - side * (
-                    box.coordinates(sheet.half_cells(axis), axis) - box.center[axis]
+                depth = box._reach[axis] - side * (
+                    box._coordinates(sheet.half_cells(axis), axis) - box.center[axis]
                 )
                 values = np.arange(sheet.offset, sheet.span.stop).reshape(sheet.shape)
                 nodes.append(values.compress(depth < 1.25 * box.spacing[axis], axis).ravel())

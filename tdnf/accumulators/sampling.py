@@ -4,6 +4,7 @@ import copy
 import itertools
 import math
 from collections.abc import Callable, Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ..numerics.threads import one_blas_thread
 from .finishing import DECAYED
 from .levels import Levels
 from .share import Total
+from .state import Names
 
 # The grid's cut-off is near three cells a wavelength, and the guard band has to fit below it.
 FEWEST_CELLS = 4
@@ -30,7 +32,7 @@ _AT_ONCE = 8
 class StepCounter:
     """Makes sure that every time step comes once, in order."""
 
-    STATE = ("first", "count")
+    STATE: ClassVar[Names] = {"first": "first", "count": "count"}
 
     def __init__(self) -> None:
         self.first: int | None = None
@@ -62,14 +64,12 @@ class Decimator:
     band-limited, and only the inputs that are kept are needed.
     """
 
-    STATE = ("_waiting", "_unfinished")
+    STATE: ClassVar[Names] = {"waiting_inputs": "_waiting", "unfinished_outputs": "_unfinished"}
 
     def __init__(self, size: int, every: int, edge: float, ripple: float, filtered: bool) -> None:
         self.every = every
         taps = filters.decimation_taps(every, edge, ripple) if filtered and every > 1 else np.empty(0)
         self.delay = len(taps) // 2
-        #: The number of steps from one needed input to the next.
-        self.stride = 1 if self.delay else every
         # Row i holds the weights, in the i-th output to come, of the inputs since the last output.
         self._weights = np.pad(taps, (0, -len(taps) % every)).reshape(-1, every)[:, ::-1].copy()
         self._unfinished = np.zeros((len(self._weights), size))
@@ -112,7 +112,14 @@ def check_grid(grid: YeeDispersion, fmax: float) -> None:
 class Sampler:
     """Takes a surface's values at every time step, and hands on compressed samples at the band's rate."""
 
-    STATE = ("_decimator", "_steps", "_levels", "_latest", "_marked", "_changes")
+    STATE: ClassVar[Names] = {
+        "filter": "_decimator",
+        "steps": "_steps",
+        "levels": "_levels",
+        "last_input": "_latest",
+        "last_sampled_input": "_marked",
+        "squared_changes": "_changes",
+    }
 
     def __init__(
         self, size: int, grid: YeeDispersion, fmax: float, tol: float, band_limited: bool, total: Total
@@ -121,6 +128,8 @@ class Sampler:
         self.size, self.fmax, self.tol, self._time_step = size, fmax, tol, grid.time_step
         every = max(1, math.floor(1 / (2 * OVERSAMPLING * fmax * grid.time_step) + 1e-9))
         self._decimator = Decimator(size, every, fmax * grid.time_step, tol / 10, not band_limited)
+        #: The number of steps from one that is read to the next.
+        self.stride = 1 if self._decimator.delay else every
         self.interval = every * grid.time_step
         #: The end of the guard band.
         self.stop = min(0.5 / self.interval, grid.highest)
@@ -139,7 +148,7 @@ class Sampler:
     ) -> None:
         """`read` and `compress` are called at the steps needed; `level` and `take` once for each sample."""
         index = self._steps.check(step)
-        if index % self._decimator.stride == 0:
+        if index % self.stride == 0:
             values = read()
             with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
                 sampled = index % self._decimator.every == 0

@@ -68,6 +68,9 @@ class YeeBox:
     and Hx[i, j, k] half a cell along y and z; likewise for y and z. `spacing` is one number or three.
 
     With indices (i, j) the grid is 2-D, and the box is a rectangle in the xy plane.
+
+    Of each of its `sheets`, a solver that gathers for itself needs `magnetic`, `component`, `index` and `span`:
+    values[sheet.span] = (h if sheet.magnetic else e)[sheet.component][sheet.index].ravel()
     """
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike, spacing: ArrayLike, origin: ArrayLike = (0, 0, 0)):
@@ -83,18 +86,16 @@ class YeeBox:
         self.origin = _padded(origin, count, "origin") * present
         self.center: FloatArray = self.origin + (low + high) / 2 * self.spacing
         #: Half the size of the outer box, on which M sits.
-        self.reach: FloatArray = (high - low + 1) / 2 * self.spacing * present
-        self.radius = float(np.linalg.norm(self.reach))
+        self._reach: FloatArray = (high - low + 1) / 2 * self.spacing * present
         #: Ordered by normal, then by the tangent along which E points, then by side, then H before E.
         self.sheets: list[Sheet] = []
-        #: The number of values that one time step gives.
-        self.size = 0
+        self._count = 0
         for axis in range(count):
             for tangent in sorted({0, 1, 2} - {axis}):
                 for side in (-1, 1):
                     self._add_sheets([int(i) for i in low], [int(i) for i in high], axis, tangent, side)
-        if self.size > MAX_NODES:
-            raise TdnfError(f"the box has {self.size:.3g} nodes, above the limit of {MAX_NODES:.0e}")
+        if self._count > MAX_NODES:
+            raise TdnfError(f"the box has {self._count:.3g} nodes, above the limit of {MAX_NODES:.0e}")
 
     def _add_sheets(self, low: list[int], high: list[int], axis: int, tangent: int, side: int) -> None:
         other = 3 - axis - tangent
@@ -106,18 +107,18 @@ class YeeBox:
         for magnetic, component in ((True, other), (False, tangent)):
             first = list(low)
             first[axis] = high[axis] if side > 0 else low[axis] - magnetic
-            sheet = Sheet(axis, side, magnetic, component, tuple(first), tuple(shape), self.size, weight)
+            sheet = Sheet(axis, side, magnetic, component, tuple(first), tuple(shape), self._count, weight)
             self.sheets.append(sheet)
-            self.size = sheet.span.stop
+            self._count = sheet.span.stop
 
-    def coordinates(self, half_cells: FloatArray, axis: int) -> FloatArray:
+    def _coordinates(self, half_cells: FloatArray, axis: int) -> FloatArray:
         return self.origin[axis] + half_cells * self.spacing[axis] / 2
 
     def gather(self, e: Sequence[ArrayLike], h: Sequence[ArrayLike]) -> FloatArray:
         """The values on the box, sheet after sheet, from the arrays (Ex, Ey, Ez) and (Hx, Hy, Hz)."""
         if len(e) != 3 or len(h) != 3:
             raise TdnfError("e and h must each hold three arrays: the x, y and z components")
-        values = np.empty(self.size)
+        values = np.empty(self._count)
         for sheet in self.sheets:
             array = np.asarray((h if sheet.magnetic else e)[sheet.component])
             name = "EH"[sheet.magnetic] + "xyz"[sheet.component]
@@ -134,25 +135,37 @@ class YeeBox:
             values[sheet.span] = nodes.ravel()
         return values
 
+    def _values(self, given: ArrayLike) -> FloatArray:
+        """A solver's own `gather`. Whether they are finite is left to the watch for an instability."""
+        values = np.asarray(given)
+        if values.shape != (self._count,) or values.dtype.kind != "f":
+            raise TdnfError(f"the box has {self._count} real values, not {values.shape} {values.dtype}")
+        return values.astype(np.float64, copy=False)
+
     def dipole_positions(self) -> tuple[FloatArray, FloatArray]:
         """Where the equivalent electric and magnetic dipoles sit, each (D, 3)."""
-        if self.dimensions == 2:
-            raise TdnfError("a 2-D box has line currents, not dipoles")
+        self._refuse_lines()
         positions: tuple[list[FloatArray], list[FloatArray]] = [], []
         for sheet in self.sheets:
-            axes = [self.coordinates(sheet.current_half_cells(axis), axis) for axis in range(3)]
+            axes = [self._coordinates(sheet.current_half_cells(axis), axis) for axis in range(3)]
             positions[not sheet.magnetic].append(
                 np.stack(np.meshgrid(*axes, indexing="ij"), -1).reshape(-1, 3)
             )
         return np.concatenate(positions[0]), np.concatenate(positions[1])
 
-    def dipole_moments(self, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def dipole_moments(self, values: ArrayLike) -> tuple[FloatArray, FloatArray]:
         """The current moments, each (D, 3), of those dipoles, from what `gather` gave."""
+        self._refuse_lines()
+        values = self._values(values)
         moments: tuple[list[FloatArray], list[FloatArray]] = [], []
         for sheet in self.sheets:
             direction = sheet.weight * np.eye(3)[sheet.current_component]
             moments[not sheet.magnetic].append(np.outer(values[sheet.span], direction))
         return np.concatenate(moments[0]), np.concatenate(moments[1])
+
+    def _refuse_lines(self) -> None:
+        if self.dimensions == 2:
+            raise TdnfError("a 2-D box has line currents, not dipoles")
 
 
 def _padded(value: ArrayLike, dimensions: int, name: str) -> FloatArray:

@@ -4,6 +4,17 @@ import sys
 
 from ..runner import run
 
-BENCHMARKS = ("monitors", "pulses", "sweeps", "rounded", "currents", "tables", "startup")
+BENCHMARKS = (
+    "monitors",
+    "large-runs",
+    "ranks",
+    "accuracy",
+    "pulses",
+    "sweeps",
+    "rounded",
+    "currents",
+    "tables",
+    "startup",
+)
 
 sys.exit(run("validation.bench", BENCHMARKS, __doc__))

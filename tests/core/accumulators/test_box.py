@@ -48,6 +48,20 @@ def test_a_dipole_at_the_anchor_is_exact_on_any_grid(index, axis, magnetic, band
     )
 
 
+def test_a_solver_may_gather_for_itself_in_single_precision_and_add_a_note():
+    dipoles = [SOLVER.dipole((5, 7, 6), 1)]
+    accumulator = tdnf.BoxAccumulator(BOX, SOLVER.time_step, FMAX, MEDIUM, anchor=dipoles[0].position)
+    values = np.empty(BOX.sheets[-1].span.stop, np.float32)
+    for step, e, h in SOLVER.run(dipoles, BURST, STEPS):
+        for sheet in BOX.sheets:
+            values[sheet.span] = (h if sheet.magnetic else e)[sheet.component][sheet.index].ravel()
+        accumulator.add_surface(step, lambda: values)
+    with pytest.warns(tdnf.AccuracyWarning, match="a doubt"):
+        antenna = accumulator.result(notes="a doubt")
+    assert antenna.notes == ("a doubt",)
+    assert error(antenna, dipoles) < 1.5e-5
+
+
 def test_a_smaller_tol_gives_a_smaller_error():
     burst, dipoles = Burst(1.6e9, 4e-10, 2.2e-9, np.pi / 2), [SOLVER.dipole((5, 7, 6), 1)]
     antenna = accumulate(dipoles, burst, 800, anchor=dipoles[0].position, tol=1e-9).result()
@@ -174,6 +188,11 @@ def test_fields_that_are_no_numbers_are_reported(value):
         ),
         (lambda: accumulate([], steps=0, tol=0.5), "tol"),
         (lambda: accumulate([], steps=0, anchor=(1, 0, 0)), "outside the box"),
+        (lambda: tdnf.BoxAccumulator((3, 2, 4), 1e-11, 1e9, MEDIUM), "YeeBox"),
+        (lambda: accumulate([], steps=0).add_surface(0, np.zeros(3)), "function"),
+        (lambda: accumulate([], steps=0).add_surface(0, lambda: np.zeros(3)), "real values"),
+        (lambda: BOX.dipole_moments(np.zeros(3)), "real values"),
+        (lambda: accumulate([], steps=1).result(np.ones(3)), "Waveform"),
         (lambda: accumulate([], steps=0).result(), "no time step"),
         (lambda: accumulate([], steps=1, box=tdnf.YeeBox((0, 2, 2), (9, 9, 9), 5e-3)), "-x face"),
         (lambda: accumulate([], steps=1, box=tdnf.YeeBox((2, 2, 2), (9, 13, 9), 5e-3)), "outside"),
