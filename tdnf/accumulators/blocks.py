@@ -40,7 +40,7 @@ class Blocks:
         self._sampler, self._radiate, self._interval = sampler, radiate, sampler.interval
         #: How many samples either way one sample reaches: above tol, and above a thirtieth of it.
         self.reach, self.lead = self._kernel_lengths(phases, crossing)
-        self._block = np.empty((4 * self.lead, sampler.size))
+        self._block = np.zeros((4 * self.lead, sampler.size))
         self._filled = 0
         self._previous = np.zeros(sampler.size)
         self._finished: list[FloatArray] = []

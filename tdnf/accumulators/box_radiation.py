@@ -78,16 +78,16 @@ class _FacePair:
             stack = list(group)
             span = slice(stack[0].offset, stack[-1].span.stop)
             places = [slots[sheet][0] * sides + slots[sheet][1] for sheet in stack]
-            self._stacks.append((places, span, weights(*along_u), weights(*along_v)))
+            self._stacks.append((places, span, weights(*along_u), weights(*along_v).T.copy()))
         self.shape = (len(weights(*along_v)), 4 * sides, len(weights(*along_u)))
         self.span = slice(offset, offset + int(np.prod(self.shape)))
 
     def compress(self, values: FloatArray, out: FloatArray) -> None:
         target = out[self.span].reshape(self.shape)
         for slots, span, along_u, along_v in self._stacks:
-            partial = along_v @ values[span].reshape(-1, along_v.shape[1]).T
-            whole = (partial.reshape(-1, along_u.shape[1]) @ along_u.T).reshape(len(along_v), len(slots), -1)
-            target[:, slots] += whole
+            partial = along_u @ values[span].reshape(len(slots), -1, len(along_v))
+            for slot, nodes in zip(slots, partial @ along_v, strict=True):
+                target[:, slot] += nodes.T
 
 
 class Radiation(ABC):
@@ -202,8 +202,9 @@ class SphereRadiation(Radiation):
                 sums.reshape(count, 2, 2, 2, *pair.place.shape, -1),
                 across.reshape(count, 2, *pair.place.shape, -1),
             )
-            for current, part in zip(pair.currents, np.moveaxis(both, 3, 3 + pair.axis), strict=True):
-                moments[:, current] += part
+            by_axis = moments.transpose(1, 0, 2, 3 + pair.axis, 3 + pair.u, 3 + pair.v, 6)
+            for current, part in zip(pair.currents, both, strict=True):
+                by_axis[current] += part
         return moments
 
 
