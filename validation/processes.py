@@ -1,5 +1,6 @@
 """Running a job in a new process, or on several MPI ranks."""
 
+import ctypes
 import importlib
 import json
 import os
@@ -32,7 +33,9 @@ def peak_megabytes() -> float:
 
 
 def resident_megabytes() -> float:
-    """Where the system tells only the peak, that."""
+    """Without what glibc keeps of freed memory, which comes and goes. Where the system tells only the peak, that."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
     usage = Path("/proc/self/statm")
     return (
         int(usage.read_text().split()[1]) * resource.getpagesize() / 1e6

@@ -175,7 +175,7 @@ class SphereRadiation(Radiation):
     def multipoles(self, spectra: FloatArray, freqs: FloatArray) -> ComplexArray:
         rows, quarter = self._octant.shape[:2]
         far = np.empty((len(freqs), 2, 8, rows, quarter), np.complex128)
-        each = 256 * quarter * max(map(len, self._nodes))
+        each = quarter * (4096 + 128 * max(map(len, self._nodes)))  # the bytes of workspace for a row
         for part in batches(rows, each):
             unit = self._octant[part].reshape(-1, 3)
             frame = octants.projections(unit)

@@ -6,7 +6,7 @@ import pytest
 
 import fdtd_hooks
 import tdnf
-from validation import multipoles, oracles, scenes
+from validation import multipoles, oracles, processes, scenes
 from validation.multipoles import FREQS, PHI, THETA, WEIGHT, pattern
 from validation.oracles import relative_error
 from validation.schemes import scheme_difference
@@ -105,3 +105,30 @@ def test_a_plane_wave_crosses_an_empty_box_and_leaves_nothing():
     one_face = FREQS * 0.8 * 0.7 / 2  # what it alone would send forward
     assert (abs(left.field).max(axis=(1, 2, 3)) / one_face).max() < 1e-5
     assert not left.valid.any()
+
+
+def test_a_guide_through_an_open_face_is_no_structure_outside_but_a_post_beside_it_is():
+    guide = mp.Block((3, 0.2), center=(-1.5, 0), material=mp.Medium(epsilon=4))
+    post = mp.Block((0.2, 0.2), center=(-1, 0.9), material=mp.Medium(epsilon=4))
+    for geometry in ([guide], [guide, post]):
+        sim = scenes.simulation([oracles.Dipole((0, 0, 0), (0, 0, 1))], cell=(4, 4, 0), geometry=geometry)
+        boxes = [
+            fdtd_hooks.add_huygens_box(sim, (0, 0), (1, 1), **{how: "-x"}) for how in ("omit", "allow_cut")
+        ]
+        sim.run(*(box.step for box in boxes), until=20)
+        for box in boxes:
+            with pytest.warns(tdnf.AccuracyWarning):
+                notes = box.result().notes
+            assert any("outside the box" in note for note in notes) == (post in geometry)
+
+
+def test_a_box_of_low_order_runs_and_gives_its_result_without_loading_numba():
+    script = """
+import sys, fdtd_hooks
+from validation import scenes
+sim = scenes.simulation(scenes.three_dipoles(10), scenes.custom_pulse(), cell=2.2, resolution=10)
+box = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (1, 1, 1))
+sim.run(box.step, until=20)
+print("loaded:", box.result().order > 1, "numba" in sys.modules)
+"""
+    assert "loaded: True False" in processes.run(["-c", script]).stdout
