@@ -15,8 +15,8 @@ from .grid import Grid
 from .layout import Patch
 from .real_meep import ELECTRIC, MAGNETIC, mp
 
-# Once this many reads have passed the check with fields present, only one in so many is checked.
-_CHECKS = 16
+# Once the first number of reads have passed the check with fields present, only one in the second is checked.
+_CHECKS, _CHECK_EVERY = 16, 64
 
 
 def rectangle(array: Array, first: IntArray, steps: IntArray, shape: tuple[int, ...]) -> Array:
@@ -110,7 +110,7 @@ class Gatherer:
                 np.copyto(values, source)
             else:
                 np.multiply(source, factor, out=values, dtype=np.float64)
-        if self._reads < _CHECKS or self._reads % _CHECKS == 0:
+        if self._reads < _CHECKS or self._reads % _CHECK_EVERY == 0:
             self._reads += self._check()
         else:
             self._reads += 1

@@ -73,21 +73,27 @@ class _FacePair:
             return [(i, float(sheet.current_half_cells(i)[0]), sheet.shape[i]) for i in (self.u, self.v)]
 
         # Sheets that follow each other, and lie one above the other, are compressed in one product.
-        self._stacks = []
+        self._stacks, filled = [], set[int]()
         for (along_u, along_v), group in itertools.groupby(sheets, extent):
             stack = list(group)
             span = slice(stack[0].offset, stack[-1].span.stop)
             places = [slots[sheet][0] * sides + slots[sheet][1] for sheet in stack]
-            self._stacks.append((places, span, weights(*along_u), weights(*along_v).T.copy()))
+            self._stacks.append(
+                (places, filled.isdisjoint(places), span, weights(*along_u), weights(*along_v))
+            )
+            filled.update(places)
         self.shape = (len(weights(*along_v)), 4 * sides, len(weights(*along_u)))
         self.span = slice(offset, offset + int(np.prod(self.shape)))
 
     def compress(self, values: FloatArray, out: FloatArray) -> None:
         target = out[self.span].reshape(self.shape)
-        for slots, span, along_u, along_v in self._stacks:
-            partial = along_u @ values[span].reshape(len(slots), -1, len(along_v))
-            for slot, nodes in zip(slots, partial @ along_v, strict=True):
-                target[:, slot] += nodes.T
+        for slots, first, span, along_u, along_v in self._stacks:
+            partial = along_u @ values[span].reshape(len(slots), -1, along_v.shape[1])
+            for slot, rows in zip(slots, partial, strict=True):
+                if first:
+                    np.matmul(along_v, rows.T, out=target[:, slot])
+                else:
+                    target[:, slot] += along_v @ rows.T
 
 
 class Radiation(ABC):

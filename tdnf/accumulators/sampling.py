@@ -1,7 +1,6 @@
 """Counting a solver's steps, and sampling its fields no faster than the band needs."""
 
 import copy
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import ClassVar
@@ -82,15 +81,14 @@ class Decimator:
         count = (index - 1) % self.every + 1
         waiting = (count - 1) % _AT_ONCE + 1
         self._waiting[waiting - 1] = sample
-        if count == self.every or waiting == _AT_ONCE:
-            self._unfinished += self._weights[:, count - waiting : count] @ self._waiting[:waiting]
-        if count < self.every:
+        if count < self.every and waiting < _AT_ONCE:
             return None
-        finished = self._unfinished[0].copy()
-        for row, later in itertools.pairwise(self._unfinished):
-            row[:] = later
-        self._unfinished[-1] = 0.0
-        return finished
+        sums = np.empty((len(self._unfinished) + 1, len(sample)))
+        np.matmul(self._weights[:, count - waiting : count], self._waiting[:waiting], out=sums[:-1])
+        sums[:-1] += self._unfinished
+        sums[-1] = 0.0
+        self._unfinished = sums[1:] if count == self.every else sums[:-1]
+        return sums[0].copy() if count == self.every else None
 
 
 def check_grid(grid: YeeDispersion, fmax: float) -> None:

@@ -17,7 +17,10 @@ def figures(plots: Path) -> Iterator[Figure]:
     )
     bare, rounds = measure(Case("none")), [measure(Case()) for _ in range(_ROUNDS)]
     box = {name: statistics.median(run[name] for run in rounds) for name in rounds[0]}
-    print(f"The bare run takes {bare['bare']:.1f} s, and a box's result() {box['result']:.2f} s.")
+    print(
+        f"The bare run takes {box['bare']:.1f} s. A box adds {box['attach']:.2f} s to attach, "
+        f"{box['stepping']:.2f} s in its steps and {box['result']:.2f} s in result()."
+    )
     print(f"Not counted: importing fdtd_hooks, {box['import']:.2f} s and {box['import memory']:.0f} MB.")
     print("The box's rounds: " + ", ".join(f"{run['ratio']:.4f}" for run in rounds))
     yield Figure("no monitor / the bare run, which shows the noise", bare["ratio"])

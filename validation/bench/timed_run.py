@@ -54,40 +54,43 @@ def _run(given: dict[str, Any]) -> dict[str, float]:
     pulse = scenes.custom_pulse() if case.custom_source else scenes.gaussian_pulse()
     sim = scenes.simulation([scenes.on_node((0.3, -0.2, 0.1), 2)], pulse, cell=case.side + 1.4)
     sim.init_sim()
-    step, steps, memory = sim.fields.step, [], []
+    monitor: Any = None
+    begun, ended, memory = [], [], []
 
-    def timed_step() -> None:
-        begun = clock()
-        step()
-        steps.append(clock() - begun)
-        if len(steps) in (case.steps // 4, case.steps):
+    def step(sim: Any, todo: str) -> None:
+        """All between two calls is Meep's."""
+        begun.append(clock())
+        if monitor:
+            monitor.step(sim, todo)
+        if len(begun) in (case.steps // 4, case.steps) and case.steps > Case.steps:
             memory.append(processes.resident_megabytes())
+        ended.append(clock())
 
-    sim.fields.step = timed_step
     meep.all_wait()
     start, elsewhere = clock(), time.process_time() - time.thread_time()
-    monitor: Any = None
     if case.monitor == "box":
         monitor = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), [case.side] * 3, fmax=_FMAX)
     elif case.monitor == "plane":
         monitor = fdtd_hooks.add_scan_plane(sim, (0, 0, 1), (case.side, case.side, 0), fmax=_FMAX)
     elif case.monitor == "near2far":
         near2far = scenes.add_near2far(sim, np.linspace(1, 0.5, case.frequencies), case.side)
-    sim.run(*([monitor.step] if monitor else []), until=(case.steps - 0.5) * _TIME_STEP)
+    sim.run(step, until=(case.steps - 0.5) * _TIME_STEP)
     ran = clock()
     antenna = monitor and monitor.result()
     found |= {"whole": clock() - start, "result": clock() - ran, "peak": processes.peak_megabytes()}
     found["other threads"] = time.process_time() - time.thread_time() - elsewhere
 
-    index, later = np.arange(1, len(steps)), np.array(steps[1:])
+    first, *rest = np.subtract(begun[1 : case.steps + 1], ended[: case.steps])
+    index, later = np.arange(1, case.steps), np.array(rest)
     if case.monitor == "near2far":  # it works at the end of a step
         every = near2far.swigobj.F.get_decimation_factor()
         disturbed = (index + 1) % every < 2
     else:
         disturbed = index % (monitor._accumulator.sampler.stride if monitor else _EVERY) == 0
     usual = later[~disturbed].mean() if not disturbed.all() else later.mean()
-    found |= {"bare": steps[0] + usual * len(later), "slowing": later[disturbed].mean() / usual}
-    found |= {"step": usual, "late growth": memory[1] - memory[0]}
+    found |= {"bare": first + usual * len(later), "slowing": later[disturbed].mean() / usual}
+    found |= {"attach": begun[0] - start, "stepping": sum(ended) - sum(begun)}
+    found["late growth"] = memory[1] - memory[0] if memory else 0.0
 
     start = clock()
     if case.monitor == "near2far":
