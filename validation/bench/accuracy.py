@@ -94,25 +94,28 @@ def _points(scene: str, cells: int) -> dict[str, tuple[float, float, float]]:
 
 def _draw(curves: dict[str, dict[str, Array]], path: Path) -> None:
     from matplotlib.figure import Figure as Picture
-    from matplotlib.ticker import FuncFormatter
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     picture = Picture(figsize=(8.4, 3.6), layout="constrained")
-    panels: Any = picture.subplots(1, len(curves), sharey=True)
+    panels: Any = picture.subplots(1, len(curves), sharex=True, sharey=True)
     for ax, (scene, methods) in zip(panels, curves.items(), strict=True):
         for method, (seconds, whole, size) in methods.items():
             colour = _COLOURS[method]
-            ax.loglog(seconds, whole, "o-", color=colour, label=f"{method}, complex field")
-            ax.loglog(seconds, size, "o:", color=colour, markerfacecolor="white", label="magnitude alone")
+            ax.loglog(seconds, whole, "o-", color=colour, label=method)
+            ax.loglog(seconds, size, "o:", color=colour, markerfacecolor="white", label="its magnitude alone")
             for cells, *place in zip(_CELLS, seconds, whole, strict=True):
                 ax.annotate(cells, place, (5, 4), textcoords="offset points", color=colour, fontsize="small")
-        ax.set(title=_TITLES[scene], xlabel="run and far field [s]")
+        ax.set(title=_TITLES[scene], xlabel="time to run and get the far field [s]")
+        ax.xaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:g}%"))
-        ax.margins(0.08)
+        ax.margins(0.1)
         ax.grid(alpha=0.3)
-    panels[0].set_ylabel("error of the far field")
+    panels[0].set_ylabel("error of the complex far field")
     picture.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
-    picture.suptitle("Numbers are cells to a wavelength", x=0.99, ha="right", fontsize="small")
+    panels[1].text(
+        0.03, 0.04, "numbers: cells to a wavelength", transform=panels[1].transAxes, fontsize="small"
+    )
     picture.savefig(path, dpi=130)
 
 
