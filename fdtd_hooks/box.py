@@ -145,7 +145,9 @@ class HuygensBox(Monitor):
             for note in whole.notes:
                 warn(note)
         else:
-            whole = finishing.finish(self._feeds.attached(record, self._region), uncancelled)
+            whole = finishing.finish(
+                self._feeds.attached(record, self._region, len(self._grounds)), uncancelled
+            )
             whole = whole if length_unit is None else whole.with_length_unit(length_unit)
         return self._bounded(whole, bool(self._cut) or ripple > _RIPPLE)
 

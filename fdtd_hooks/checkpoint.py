@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-import tdnf
 from tdnf import TdnfError
 from tdnf.formats.atomic import write_whole
 from tdnf.numerics.arrays import Array
+
+# It rises with any change to what a file holds or is called, and `read` must then convert the older ones.
+_FORMAT = 1
 
 
 def digest(*values: Any) -> str:
@@ -32,9 +34,7 @@ def write(file: Path, header: dict[str, Any], arrays: dict[str, Array]) -> None:
         file.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise TdnfError(f"{file.parent}: cannot be made: {error.strerror}") from error
-    contents: dict[str, Any] = arrays | {
-        "header": np.array(json.dumps(header | {"version": tdnf.__version__}))
-    }
+    contents: dict[str, Any] = arrays | {"header": np.array(json.dumps(header | {"format": _FORMAT}))}
     write_whole(file, lambda temporary: np.savez(temporary, **contents))
 
 
@@ -48,9 +48,9 @@ def read(file: Path) -> tuple[dict[str, Any], dict[str, Array]]:
         with np.load(file, allow_pickle=False) as stored:
             arrays = dict(stored)
         header = json.loads(arrays.pop("header").item())
-        version = header["version"]
+        version = header["format"]
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
         raise TdnfError(f"{file}: it is damaged or cut short") from error
-    if version != tdnf.__version__:
-        raise TdnfError(f"{file}: tdnf {version} wrote it, and only that release can resume it")
+    if version != _FORMAT:
+        raise TdnfError(f"{file}: it has format {version}, and this tdnf reads {_FORMAT}; upgrade tdnf")
     return header, arrays

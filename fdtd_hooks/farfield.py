@@ -10,7 +10,7 @@ from tdnf.model import checks
 from tdnf.model.errors import warn
 from tdnf.model.units import NaturalUnits
 from tdnf.numerics import harmonics
-from tdnf.numerics.arrays import ComplexArray, FloatArray
+from tdnf.numerics.arrays import BoolArray, ComplexArray, FloatArray
 
 from .grid import as_vector
 from .monitor import Monitor
@@ -57,7 +57,7 @@ def _complex_gain(monitor: Monitor, freqs: FloatArray) -> ComplexArray:
     return 1 - 1j * imaginary / real
 
 
-def _from_afar(antenna: Radiator, freqs: FloatArray, point: FloatArray) -> tuple[ComplexArray, np.ndarray]:
+def _from_afar(antenna: Radiator, freqs: FloatArray, point: FloatArray) -> tuple[ComplexArray, BoolArray]:
     """A plane knows only the part that falls as 1/r."""
     (center, radius), medium = antenna.minimum_sphere, antenna.medium
     k, distance = 2 * np.pi * freqs / medium.speed, float(np.linalg.norm(point - center))
@@ -67,10 +67,7 @@ def _from_afar(antenna: Radiator, freqs: FloatArray, point: FloatArray) -> tuple
         )
     theta, phi = harmonics.angles_of((point - center)[None])
     radial, *tangents = harmonics.frames(theta, phi)[:, 0]
-    pattern = antenna.pattern(freqs, theta, phi)
-    e = (
-        pattern.field[:, 0, 0]
-        @ tangents
-        * (np.exp(-1j * k * (distance + radial @ center)) / distance)[:, None]
-    )
-    return np.concatenate([e, np.cross(radial, e) / medium.impedance], axis=1), pattern.valid[:, 0, 0]
+    far = antenna.far_field(freqs, theta, phi)
+    spreading = np.exp(-1j * k * (distance + radial @ center)) / distance
+    e = far.field[:, 0] @ tangents * spreading[:, None]
+    return np.concatenate([e, np.cross(radial, e) / medium.impedance], axis=1), far.valid[:, 0]

@@ -35,6 +35,7 @@ class LumpedFeed:
         self.start, self.end = map(tuple, ends.tolist())
         # Norton's equivalent, with the ampere as Meep's unit of current. A point source's amplitude is its moment.
         moment = gap.sign * amplitude / resistance / len(gap.grid_nodes) * gap.spacing
+        self._notes = gap.lost_media(sim)
         self._resistors = gap.resistors(sim, resistance / VACUUM_IMPEDANCE)
         self._sources = [
             mp.Source(src, ELECTRIC[gap.axis], mp.Vector3(*place), amplitude=moment) for place in gap.places
@@ -57,7 +58,6 @@ class LumpedFeed:
         if self._recording is None:
             raise TdnfError("the feed has recorded nothing; pass a monitor's step, or its own, to sim.run")
         feed = self._recording.result()
-        feed = replace(feed, notes=(*feed.notes, *self._recording.echoes(feed)))
         for note in feed.notes:
             warn(note)
         return feed if length_unit is None else feed.with_length_unit(length_unit)
@@ -66,7 +66,7 @@ class LumpedFeed:
         """The recording of this run. After `reset_meep` or `restart_fields` a new one begins."""
         old = self._recording
         if old is None or old.run.fields is not sim.fields or (old.run.last and not sim.fields.t):
-            old = Recording(sim, self._gap, self.resistance, self._sources, self._resistors)
+            old = Recording(sim, self._gap, self.resistance, self._sources, self._resistors, self._notes)
         self._recording = old
         return old
 
@@ -93,14 +93,18 @@ class Feeds:
         for recording in self._recordings:
             recording.load(dirname)
 
-    def attached(self, record: Record, region: Region) -> Record:
-        """The record with its feed, if one feed inside the box drives it all. Its voltage is then the excitation."""
+    def attached(self, record: Record, region: Region, grounds: int) -> Record:
+        """The record with its feed, if one feed inside the box drives it all. Its voltage is then the excitation.
+
+        grounds: the number of ground planes whose images the record holds.
+        """
         for recording in self._recordings:
             places = recording.gap.places
             if recording.alone and ((region.low <= places) & (places <= region.high)).all():
                 feed = recording.result()
                 notes = tuple(dict.fromkeys((*record.notes, *feed.notes)))
-                feed = replace(feed, fmax=record.fmax, notes=())
+                imbalance = recording.imbalance(feed, record, grounds)
+                feed = replace(feed, fmax=record.fmax, imbalance=imbalance, notes=())
                 return replace(record, feed=feed, excitations=(feed.source,), notes=notes)
         return record
 

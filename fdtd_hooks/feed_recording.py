@@ -2,11 +2,13 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tdnf import TdnfError, Waveform
+from tdnf.expansions.multipoles.series import Record
 from tdnf.model import checks
 from tdnf.model.errors import decibels
 from tdnf.model.feed import Feed
@@ -19,7 +21,7 @@ from .grid import Grid
 from .ranks import Ranks
 from .real_meep import ELECTRIC, MAGNETIC
 from .run import Run
-from .sources import Pulse
+from .sources import Pulse, amplitude
 
 # Once in so many steps H round the gap is read too, to prove that Meep steps the circuit that was meant.
 _PROVE_EVERY = 16
@@ -33,12 +35,21 @@ _HELD = 1e-4
 # Alone, a feed answers up to the frequency that has so many cells to a wavelength in vacuum.
 _FEWEST_CELLS = 4
 
+# The balance of power is drawn up at so many frequencies.
+_BALANCES = 48
+
 
 class Recording:
     """Each MPI rank reads the nodes that it owns, and the records are summed for a result."""
 
     def __init__(
-        self, sim: Any, gap: Gap, resistance: float, sources: list[Any], resistors: list[Any]
+        self,
+        sim: Any,
+        gap: Gap,
+        resistance: float,
+        sources: list[Any],
+        resistors: list[Any],
+        notes: list[str],
     ) -> None:
         self.gap, self._resistance, self._ranks = gap, resistance, Ranks()
         supported.refuse_unsupported(sim)
@@ -48,6 +59,11 @@ class Recording:
                 "add the feed after both are complete"
             )
         grid = Grid(sim, self._ranks)
+        if grid.spacing != gap.spacing:
+            raise TdnfError(
+                f"the feed was made for a resolution of {1 / gap.spacing:g}, not {1 / grid.spacing:g}; build a new "
+                "simulation, and add a new feed to it"
+            )
         gap.refuse_misplaced(grid)
         self.run = Run(sim, grid)
         self.run.take = self._take
@@ -56,10 +72,11 @@ class Recording:
             raise TdnfError(
                 "a feed's source must give the same value whenever it is asked, so not a random one"
             )
-        others = any(source.amplitude for source in sim.sources if source not in sources)
+        others = any(amplitude(source) for source in sim.sources if source not in sources)
         #: Whether it drives the simulation, and nothing else does.
         self.alone = not (others or self._pulse.silent)
-        self._notes = gap.loose_ends(sim, grid)
+        self._lossless = materials.is_lossless(sim, but=[part.material for part in resistors])
+        self._notes = notes + gap.loose_ends(sim, grid)
         if others and not self._pulse.silent:
             self._notes.append(
                 "other sources act too, so the feed's impedance and S11 are the active ones, with what it receives"
@@ -97,8 +114,46 @@ class Recording:
                 self._h.append(self._read(self._h_nodes))
 
     def result(self) -> Feed:
+        """With the doubts about it."""
+        notes, feed = self._notes + self.run.doubts(), self._so_far()
+        if not self._pulse.silent and self._pulse.end(_DECAYED) > len(self._e) * feed.source.step:
+            notes.append("the run ended before the feed's source had, so its impedance and powers are wrong")
+        elif (left := _left(feed)) > _DECAYED:
+            notes.append(
+                f"the run ended before the feed's voltage had decayed: it was still at {decibels(left)} of its peak, "
+                f"and should fall below {decibels(_DECAYED)}; feed.valid(freqs) tells where S11 holds"
+            )
+        elif self.alone and (held := self._held(feed)) > _HELD:
+            notes.append(
+                f"the run ended while the cell still held {held:.2g} of the source's energy; any of it that would "
+                "have come back to the feed is missing from S11"
+            )
+        return replace(feed, notes=tuple(notes))
+
+    def is_over(self, off: float) -> bool:
+        return _left(self._so_far()) <= off
+
+    def imbalance(self, feed: Feed, record: Record, grounds: int) -> FloatArray:
+        """`Feed.imbalance`, from the record of a box round the feed, with the images in so many ground planes.
+
+        No antenna radiates more than it accepts, and a lossless one radiates no less. Whatever the errors of the
+        record, of the feed and of the grid cannot explain is put down to the boundary layers.
+        """
+        freqs = np.linspace(0, min(record.fmax, feed.fmax), _BALANCES + 1)[1:]
+        freqs = freqs[record.valid(freqs)]
+        if not len(freqs):
+            return feed.imbalance
+        radiated = record.radiated_power(freqs) / 2**grounds
+        accepted, doubt = feed._accepted(freqs)
+        doubt += 2 * max(record.noise, record.residual) * np.sqrt(radiated * radiated.max())
+        doubt += radiated * (2 * np.pi * freqs / record.medium.speed * self.gap.spacing) ** 2 / 8
+        # A box that is open, or leaves something out, has a note that says so.
+        surplus = abs(radiated - accepted) if self._lossless and not record.notes else radiated - accepted
+        return np.array([freqs, np.maximum(surplus - doubt, 0) / np.maximum(radiated, abs(accepted))])
+
+    def _so_far(self) -> Feed:
         """Meep's conductivity acts on the mean of two steps' fields, so all is known at the half steps between."""
-        notes, gap, step = self._notes + self.run.doubts(), self.gap, self.run.fields.dt
+        gap, step = self.gap, self.run.fields.dt
         e = self._ranks.total(lambda: np.array(self._e))
         if len(e) < 2:
             raise TdnfError("the simulation has not run yet")
@@ -113,41 +168,19 @@ class Recording:
         cells = -gap.sign * series * gap.spacing * (e[1:] + e[:-1]) / 2
         scale = gap.sign * columns / gap.spacing * self._resistance / VACUUM_IMPEDANCE
         source = Waveform(step / 2, step, scale * moments, "V")
-        feed = Feed(
+        return Feed(
             resistance=self._resistance,
             source=source,
             cells=cells,
             drive=source,
             fmax=1 / (_FEWEST_CELLS * gap.spacing),
         )
-        if not self._pulse.silent and self._pulse.end(_DECAYED) > len(e) * step:
-            notes.append("the run ended before the feed's source had, so its impedance and powers are wrong")
-        elif (left := _left(feed)) > _DECAYED:
-            notes.append(
-                f"the run ended before the feed's voltage had decayed: it was still at {decibels(left)} of its peak, "
-                f"and should fall below {decibels(_DECAYED)}; feed.valid(freqs) tells where S11 holds"
-            )
-        return replace(feed, notes=tuple(notes))
 
-    def echoes(self, feed: Feed) -> list[str]:
-        """A note if the cell still holds energy, as it does while a pulse is away on a long line."""
-        fields, sent = (
-            self.run.fields,
-            (feed.source.values**2).sum() * feed.source.step / (4 * feed._resistance),
-        )
-        if feed.notes or not self.alone:
-            return []
-        cell = fields.user_volume.surroundings()
-        share = (fields.electric_energy_in_box(cell) + fields.magnetic_energy_in_box(cell)) / sent
-        if share <= _HELD:
-            return []
-        return [
-            f"the run ended while the cell still held {share:.2g} of the source's energy; any of it that would "
-            "have come back to the feed is missing from S11"
-        ]
-
-    def is_over(self, off: float) -> bool:
-        return _left(self.result()) <= off
+    def _held(self, feed: Feed) -> float:
+        """The share of the source's energy that is still in the cell, as it is while a pulse is on a long line."""
+        fields, cell = self.run.fields, self.run.fields.user_volume.surroundings()
+        sent = (feed.source.values**2).sum() * feed.source.step / (4 * feed._resistance)
+        return float((fields.electric_energy_in_box(cell) + fields.magnetic_energy_in_box(cell)) / sent)
 
     def _prove(self, e: FloatArray, moments: FloatArray) -> None:
         """Ampère's law on each edge, with the source and the resistor as they should be."""
@@ -173,7 +206,7 @@ class Recording:
         header, arrays = self._ranks.together(lambda: checkpoint.read(self._file(dirname)))
         self.run.last, self._e, self._h = header["step"], list(arrays["e"]), list(arrays["h"])
 
-    def _file(self, dirname: str | os.PathLike[str]) -> Any:
+    def _file(self, dirname: str | os.PathLike[str]) -> Path:
         return checkpoint.path(dirname, self._name, self._ranks.rank)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tdnf import TdnfError
 from tdnf.model import checks
-from tdnf.numerics.arrays import FloatArray, IntArray
+from tdnf.numerics.arrays import BoolArray, FloatArray, IntArray
 
 from . import materials
 from .grid import SLACK, Grid, as_vector
@@ -21,6 +21,13 @@ _RESISTOR = 1e-3
 
 # Meep's metal has ε = −1e20.
 _METAL = 1e-15
+
+# Where an interface passes an edge, ε is averaged over so many points along each axis of a cell.
+_SAMPLES = 6
+
+
+class Resistor(mp.Medium):
+    """The medium of a feed's specks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,27 +94,47 @@ class Gap:
         """For each edge a speck of the dielectric that is there, which conducts along the feed only."""
         columns, series, _ = self.grid_nodes.shape
         conductivity, blocks = series / (columns * resistance * self.spacing), []
-        for place in self.places:
-            medium = self._dielectric(sim, place)
-            epsilon, loss = (tuple(v)[self.axis] for v in (medium.epsilon_diag, medium.D_conductivity_diag))
+        for place, medium in zip(self.places, _media(sim, self.places), strict=True):
+            if _is_metal(medium):
+                raise TdnfError(
+                    f"the feed lies in metal at {checks.shown(place)}; leave a gap from its start to its end"
+                )
+            epsilon = self._epsilon(sim, place, medium)
             # Meep's conductivity multiplies D.
-            diagonal = mp.Vector3(*np.eye(3)[self.axis] * (loss + conductivity / epsilon))
-            material = mp.Medium(epsilon=epsilon, D_conductivity_diag=diagonal)
+            loss = tuple(medium.D_conductivity_diag)[self.axis] + conductivity / epsilon
+            material = Resistor(epsilon=epsilon, D_conductivity_diag=mp.Vector3(*np.eye(3)[self.axis] * loss))
             size = mp.Vector3(1, 1, 1) * (_RESISTOR * self.spacing)
             blocks.append(mp.Block(size, center=mp.Vector3(*place), material=material))
         return blocks
 
-    def _dielectric(self, sim: Any, place: FloatArray) -> Any:
-        """Subpixel averaging looks at a cell's corners, and gives the speck their ε if they all agree."""
-        medium = _medium_at(sim, place)
-        if _is_metal(medium):
-            raise TdnfError(
-                f"the feed lies in metal at {checks.shown(place)}; leave a gap from its start to its end"
-            )
-        offsets = np.array(list(itertools.product((-0.5, 0.5), repeat=3))) * self.spacing
-        around = [_medium_at(sim, place + offset) for offset in offsets] if sim.eps_averaging else [medium]
-        alike = all(other.epsilon_diag == around[0].epsilon_diag for other in around)
-        return around[0] if alike and not _is_metal(around[0]) else medium
+    def _epsilon(self, sim: Any, place: FloatArray, medium: Any) -> float:
+        """What subpixel averaging would give the edge. With a speck there, Meep does so only if the corners agree."""
+
+        def sampled(offsets: Any) -> FloatArray:
+            points = place + self.spacing * np.array(list(itertools.product(offsets, repeat=3)))
+            values = [tuple(each.epsilon_diag)[self.axis] for each in _media(sim, points)]
+            return np.moveaxis(np.reshape(values, (len(offsets),) * 3), self.axis, 0)
+
+        own = float(tuple(medium.epsilon_diag)[self.axis])
+        if not sim.eps_averaging:
+            return own
+        corners = sampled((-0.5, 0.5))
+        if corners.min() == corners.max() > 0:
+            return float(corners.min())
+        inside = sampled((np.arange(_SAMPLES) + 0.5) / _SAMPLES - 0.5)
+        # Capacitors in series along the feed, and side by side across it.
+        return float((1 / (1 / np.where(inside > 0, inside, own)).mean(axis=0)).mean())
+
+    def lost_media(self, sim: Any) -> list[str]:
+        """A note if the gap holds what a speck cannot stand for. Ask before the specks are added."""
+        for place, material in zip(self.places, materials.described_at(sim, self.places), strict=True):
+            if not isinstance(material, mp.Medium) or material.E_susceptibilities:
+                what = "dispersion" if isinstance(material, mp.Medium) else "material grid, array or file"
+                return [
+                    f"the feed cannot keep the {what} in its gap, at {checks.shown(place)}, so the gap's capacitance "
+                    "and the impedance are off; fill the gap with a block of a constant ε"
+                ]
+        return []
 
     def refuse_misplaced(self, grid: Grid) -> None:
         """It must lie clear of the boundary layers, and be its own image under each symmetry."""
@@ -136,43 +163,58 @@ class Gap:
                 )
 
     def loose_ends(self, sim: Any, grid: Grid) -> list[str]:
-        """A note for each terminal that no conductor touches."""
-        notes, steps = [], np.concatenate([np.eye(3, dtype=int), -np.eye(3, dtype=int)])
-        own = set(map(tuple, self.nodes.tolist()))
-        for name, points in zip(("start", "end"), self.terminals - grid.corner, strict=True):
-            edges = (points[:, None] + steps).reshape(-1, 3)
-            edges = edges[[tuple(edge) not in own for edge in (edges + grid.corner).tolist()]]
-            if ((points == 0) | (points == 2 * grid.cells)).any() or any(
-                materials.oddities(sim, grid.position(edges))
-            ):
-                continue
-            if abs(_inverses(grid, edges)).min() > _METAL:
+        """A note for each terminal of which a conductor touches nothing, or only a part."""
+        notes = []
+        for name, points in zip(("start", "end"), self.terminals, strict=True):
+            loose = points[~self._touched(sim, grid, points)] * self.spacing / 2
+            if len(loose):
+                part = f", in {len(loose)} of the {len(points)} grid lines across its width" * (
+                    len(points) > 1
+                )
                 notes.append(
-                    f"no conductor touches the feed's {name}, at {checks.shown(grid.position(points.mean(axis=0)))}; "
-                    "Meep sees a thin wire or sheet only where it covers the grid's edges"
+                    f"no conductor touches the feed's {name} at {checks.shown(loose[0])}{part}, so its impedance is "
+                    "wrong; Meep sees a wire or a sheet only where it covers the grid's edges"
                 )
         return notes
+
+    def _touched(self, sim: Any, grid: Grid, points: IntArray) -> BoolArray:
+        """Whether each grid point lies on an electric wall, or ends an edge that conducts and is not the feed's."""
+        steps = np.concatenate([np.eye(3, dtype=int), -np.eye(3, dtype=int)])
+        edges = (points[:, None] + steps).reshape(-1, 3)
+        inside = ((edges >= grid.corner + 1) & (edges <= grid.corner + 2 * grid.cells)).all(axis=1)
+        conducts = inside & (abs(_inverses(grid, edges - grid.corner)) < _METAL)
+        conducts |= [self._conducts(medium) for medium in _media(sim, edges * self.spacing / 2)]
+        conducts &= ~(edges[:, None] == self.nodes).all(axis=-1).any(axis=-1)
+        touched = conducts.reshape(len(points), -1).any(axis=1)
+        for axis, side in grid.faces:
+            if grid.walls[axis, side] == mp.Metallic:
+                touched |= points[:, axis] == grid.corner[axis] + 2 * grid.cells[axis] * (side > 0)
+        return touched
+
+    def _conducts(self, medium: Any) -> bool:
+        """Another feed does, a Drude metal, and whatever gives an edge less than the impedance of vacuum."""
+        conductivity = max(np.multiply(tuple(medium.D_conductivity_diag), tuple(medium.epsilon_diag)))
+        drude = any(isinstance(pole, mp.DrudeSusceptibility) for pole in medium.E_susceptibilities)
+        return bool(isinstance(medium, Resistor) or drude or conductivity * self.spacing > 1)
 
 
 def _inverses(grid: Grid, nodes: IntArray) -> FloatArray:
     """1/ε at E nodes of any direction."""
-    parts = [(ELECTRIC[axis], nodes[nodes[:, axis] % 2 == 1]) for axis in range(3)]
-    return grid.ranks.total(lambda: np.concatenate([materials.inverses(grid, *part) for part in parts]))
+
+    def own() -> FloatArray:
+        values = np.zeros(len(nodes))
+        for axis, along in enumerate(nodes.T % 2 == 1):
+            values[along] = materials.inverses(grid, ELECTRIC[axis], nodes[along])
+        return values
+
+    return grid.ranks.total(own)
 
 
-def _medium_at(sim: Any, place: FloatArray) -> Any:
+def _media(sim: Any, points: FloatArray) -> list[Any]:
     """Vacuum stands in for a material that only Meep can evaluate."""
-    point = mp.Vector3(*place)
-    shape = next((shape for shape in reversed(sim.geometry) if mp.is_point_in_object(point, shape)), None)
-    material = sim.default_material if shape is None else shape.material
-    if shape is None and (sim.material_function or sim.epsilon_func):
-        material = sim.material_function or sim.epsilon_func
-    found = material(point) if callable(material) else material
-    return (
-        found
-        if isinstance(found, mp.Medium)
-        else mp.Medium(epsilon=found if isinstance(found, int | float) else 1)
-    )
+    return [
+        each if isinstance(each, mp.Medium) else mp.vacuum for each in materials.described_at(sim, points)
+    ]
 
 
 def _is_metal(medium: Any) -> bool:

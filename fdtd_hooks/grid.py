@@ -63,7 +63,7 @@ class Grid:
         self.layout = Layout(sim.fields, sim.structure)
         self.dimensions, self.present = self.layout.dimensions, self.layout.present
         self.faces: list[Face] = [(axis, side) for axis in range(self.dimensions) for side in (-1, 1)]
-        self.spacing = 1 / float(sim.resolution)
+        self.spacing = 1 / float(sim.fields.a)
         self.spacings = np.full(3, self.spacing)
         #: Meep's own integer coordinates, in half cells, of that corner.
         self.corner: IntArray = xyz(volume.little_corner()) * self.present
@@ -81,10 +81,8 @@ class Grid:
         self.layers: dict[Face, tuple[float, str]] = {}
         #: Meep's condition on each wall.
         self.walls: dict[Face, int] = {}
-        layers, conditions = (
-            sorted(sim.boundary_layers, key=lambda layer: layer.thickness),
-            memory.boundaries(sim.fields),
-        )
+        layers = sorted(sim.boundary_layers, key=lambda layer: layer.thickness)
+        conditions = memory.boundaries(sim.fields)
         for face in self.faces:
             axis, side = self._computed_image(face)
             self.walls[face] = int(conditions[axis, int(side > 0)])

@@ -52,10 +52,8 @@ class PlaneWave:
         currents = [wave for pulse, *_ in self._sheets if (wave := pulse.waveform(steps)) is not None]
         if not currents or len(currents) < len(self._sheets):
             return ()
-        grid, (normal, heights) = (
-            self._dispersion,
-            (np.eye(3)[self._axis], [sheet[2] for sheet in self._sheets]),
-        )
+        grid, normal = self._dispersion, np.eye(3)[self._axis]
+        heights = [height for *_, height in self._sheets]
         step, cell = grid.time_step, float(grid.spacing[0])
         margin = 2 * np.ptp(heights) * cell / grid.speed + 10 / (grid.highest - fmax)
         start = min(current.start for current in currents) - margin

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import numbers
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -35,6 +36,12 @@ def keeps_to_band(sim: Any) -> bool:
         pole for medium in _media(sim) for pole in (*medium.E_susceptibilities, *medium.H_susceptibilities)
     ]
     return not any(hasattr(pole, "noise_amp") for pole in poles)
+
+
+def is_lossless(sim: Any, but: Sequence[Any]) -> bool:
+    """Whether surely nothing takes power except those materials and the boundary layers."""
+    others = (material for material in _materials(sim) if not any(material is known for known in but))
+    return not any(map(_may_be_odd, others))
 
 
 def is_plain(sim: Any) -> bool:
@@ -166,7 +173,8 @@ def _materials(sim: Any) -> list[Any]:
 def _parts(material: Any) -> list[Any]:
     """The media that a material is known to be made of."""
     if isinstance(material, mp.MaterialGrid):
-        return [material.medium1, material.medium2]
+        damped = [mp.Medium(D_conductivity=material.damping / 4)] if material.damping else []
+        return [material.medium1, material.medium2, *damped]
     return [material] if isinstance(material, mp.Medium) else []
 
 
@@ -255,6 +263,18 @@ def oddities(sim: Any, points: FloatArray) -> Iterator[tuple[str, int]]:
             )
             if kind and not any(mp.is_point_in_object(place, over) for over, _ in layers[depth + 1 :]):
                 yield f"a {'background' if shape is None else 'structure'} that is {kind}", int(index)
+
+
+def described_at(sim: Any, points: FloatArray) -> list[Any]:
+    """The material at each of a few points, in the user's description. A function's is a medium."""
+    default = sim.material_function or sim.epsilon_func or sim.epsilon_input_file or sim.default_material
+    places, found = [mp.Vector3(*point) for point in points], [default] * len(points)
+    for shape in sim.geometry:
+        for index in np.flatnonzero(_may_hold(shape, points)):
+            if mp.is_point_in_object(places[index], shape):
+                found[index] = shape.material
+    found = [each(place) if callable(each) else each for each, place in zip(found, places, strict=True)]
+    return [mp.Medium(epsilon=float(each)) if isinstance(each, numbers.Real) else each for each in found]
 
 
 def _may_hold(shape: Any, points: FloatArray) -> Any:

@@ -1,6 +1,6 @@
 """Meep's field arrays as NumPy arrays, without copying.
 
-This is the one place that relies on Meep's private layout: each chunk begins with `realnum *f[20][2]`, the
+This is the one place that relies on how Meep lays out its memory: each chunk begins with `realnum *f[20][2]`, the
 real and imaginary parts of each component, in C order with one more node than cells along each axis.
 """
 

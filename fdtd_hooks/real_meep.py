@@ -1,19 +1,22 @@
 """Imports the FDTD package Meep, or says how to get it."""
 
 import importlib
+import re
 from typing import Any
 
 from tdnf import TdnfError
 
 _HOW = (
-    "The FDTD package is not on PyPI. On Debian or Ubuntu, run `make setup` in tdnf's folder and use "
+    "The FDTD package is not on PyPI. On Debian 12, run `make setup` in tdnf's folder and use "
     ".venv/bin/python: that installs python3-meep-openmpi. With conda, run "
     "`conda install -c conda-forge pymeep`."
 )
 
+_OLDEST = (1, 25)
+
 
 class MeepNotFoundError(TdnfError, ImportError):
-    """Meep is missing, broken, or shadowed by something else of its name."""
+    """Meep is missing, broken, too old, or shadowed by something else of its name."""
 
 
 def _import() -> Any:
@@ -32,6 +35,11 @@ def _import() -> Any:
         raise MeepNotFoundError(
             f"`import meep` finds {getattr(module, '__file__', None) or 'a folder'}, which is not the FDTD "
             f"package. PyPI's meep is unrelated: `pip uninstall meep`. {_HOW}"
+        )
+    release = re.match(r"(\d+)\.(\d+)", getattr(module, "__version__", ""))
+    if release and (int(release[1]), int(release[2])) < _OLDEST:
+        raise MeepNotFoundError(
+            f"fdtd_hooks needs Meep {_OLDEST[0]}.{_OLDEST[1]} or later, not {module.__version__}. {_HOW}"
         )
     return module
 

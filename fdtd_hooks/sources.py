@@ -27,7 +27,7 @@ class Pulse:
     def __init__(self, source: Any, time_step: float, dimensions: int) -> None:
         self._time, self._dt = copy.copy(source.src), time_step
         # Meep has taken its own copy, so later changes to the source object mean nothing.
-        self._amplitude = complex(source.amplitude)
+        self._amplitude = amplitude(source)
         self._extent = sum(length != 0 for length in tuple(source.size)[:dimensions]) + 3 - dimensions
         self._magnetic = source.component in (*MAGNETIC, mp.Bx, mp.By, mp.Bz)
         self._first = math.floor(max(getattr(self._time, "start_time", 0.0), 0.0) / time_step)
@@ -72,7 +72,9 @@ class Pulse:
     def end(self, off: float) -> float:
         """The time after which it stays below the share `off` of its peak; or, of a tone, within that of it."""
         if self.tone:
-            return float(self._time.start_time + self._time.width * (self._time.cutoff - math.log(off) / 2))
+            time = self._time
+            slowness = time.slowness if hasattr(time, "slowness") else time.cutoff  # its name in Meep 1.25
+            return float(time.start_time + time.width * (slowness - math.log(off) / 2))
         if not (self._known and self._ends):
             return float(self._time.swigobj.last_time())
         size = abs(self._currents())
@@ -126,17 +128,19 @@ class Pulse:
             return 0j
         try:
             value = complex(self._time.src_func(time))
-        except (
-            ArithmeticError,
-            LookupError,
-            ValueError,
-        ):  # a table or formula, past any time it was meant for
+        except (ArithmeticError, LookupError, ValueError):
+            # A table or a formula, past any time that it was meant for.
             return 0j
         return value if math.isfinite(abs(value)) else 0j
 
     def _currents(self) -> ComplexArray:
         samples = np.array(self._samples)
         return np.diff(samples, prepend=0) / self._dt if self._time.is_integrated else samples
+
+
+def amplitude(source: Any) -> complex:
+    """Meep ignores that of a Gaussian beam, whose strength is `beam_E0`."""
+    return 1 if hasattr(source, "beam_E0") else complex(source.amplitude)
 
 
 def time_functions(fields: Any) -> list[Any]:
@@ -155,7 +159,7 @@ def pulses(sim: Any, dimensions: int) -> list[Pulse]:
         index = next((i for i, pulse in enumerate(found) if pulse.shares(source)), None)
         if index is None:
             found.append(Pulse(source, sim.fields.dt, dimensions))
-        elif found[index].silent and source.amplitude:
+        elif found[index].silent and amplitude(source):
             found[index] = Pulse(source, sim.fields.dt, dimensions)
     theirs = time_functions(sim.fields)
     if not 0 < len(theirs) <= len(found) or not all(any(p.matches(link) for p in found) for link in theirs):

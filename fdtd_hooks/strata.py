@@ -12,14 +12,18 @@ from tdnf import TdnfError
 from tdnf.accumulators.share import Ground
 from tdnf.accumulators.yee import Sheet, face_name
 from tdnf.model import checks
-from tdnf.numerics.arrays import FloatArray
+from tdnf.model.errors import warn
+from tdnf.numerics.arrays import FloatArray, IntArray
 
 from . import materials
-from .grid import Grid, Region
+from .grid import Face, Grid, Region
 from .real_meep import ELECTRIC, MAGNETIC, mp
 
 # 1/ε or 1/μ below this is a perfect conductor's.
 _PERFECT = 1e-8
+
+# In cells. A wall so far from its place turns the image's phase by under 1%, at 20 cells a wavelength.
+_MOVED = 0.01
 
 
 class Strata:
@@ -60,28 +64,62 @@ class Strata:
     def grounds(self, center: FloatArray, size: FloatArray, sources: Sequence[FloatArray]) -> list[Ground]:
         """The conducting planes, walls or blocks, that bound the space in which a box has its `sources`."""
         grid, grounds = self._grid, []
-        for axis, profile in enumerate(self._profiles):
-            heights = np.arange(1, profile.shape[-1] + 1)
-            perfect = (abs(profile[:, :2]) < _PERFECT).all(axis=0)
-            planes = heights[np.where(heights % 2, perfect[1], perfect[0])]
+        for axis in range(grid.dimensions):
+            planes = self._conductors(axis)
             low, high = (
                 2 * (center[axis] + s * size[axis] / 2 - grid.origin[axis]) / grid.spacing for s in (-1, 1)
             )
             fed = [2 * (point[axis] - grid.origin[axis]) / grid.spacing for point in sources]
             gaps = [(a, b) for a, b in itertools.pairwise([-np.inf, *planes, np.inf]) if b - a > 2]
-            overlaps = [min(b, high, heights[-1]) - max(a, low, 0) for a, b in gaps]
+            overlaps = [min(b, high, 2 * grid.cells[axis]) - max(a, low, 0) for a, b in gaps]
             scores = [
                 (o > 2 and any(a < h < b for h in fed), o) for o, (a, b) in zip(overlaps, gaps, strict=True)
             ]
             for side, place in zip((-1, 1), gaps[scores.index(max(scores))], strict=True):
                 if np.isfinite(place):
                     grounds.append(Ground(axis, side, int(place), bool(place % 2)))
-                elif (axis, side) not in grid.layers and grid.walls[axis, side] != mp.Periodic:
-                    # Meep zeroes the nodes on a wall, or else finds none beyond it. A magnetic one is half a cell up.
-                    wall = grid.walls[axis, side]
-                    magnetic = wall == mp.Magnetic or (side > 0 and wall != mp.Metallic)
-                    grounds.append(Ground(axis, side, int(heights[-1]) * (side > 0) + magnetic, magnetic))
+                elif wall := self._wall(axis, side):
+                    grounds.append(wall)
         return grounds
+
+    def _wall(self, axis: int, side: int) -> Ground | None:
+        """The cell's wall on that side, if it reflects."""
+        grid, condition = self._grid, self._grid.walls[axis, side]
+        if (axis, side) in grid.layers or condition == mp.Periodic:
+            return None
+        # Meep zeroes the nodes on a wall, or else finds none beyond it. A magnetic one is half a cell up.
+        magnetic = condition == mp.Magnetic or (side > 0 and condition != mp.Metallic)
+        return Ground(axis, side, 2 * int(grid.cells[axis]) * (side > 0) + magnetic, magnetic)
+
+    def _conductors(self, axis: int) -> IntArray:
+        """The heights at which a perfect conductor spans the cell."""
+        perfect = (abs(self._profiles[axis][:, :2]) < _PERFECT).all(axis=0)
+        heights = np.arange(1, perfect.shape[-1] + 1)
+        return heights[np.where(heights % 2, perfect[1], perfect[0])]
+
+    def moved_walls(self, faces: Sequence[Face]) -> list[str]:
+        """A note for each of those walls that reflects, and is not where the cell was asked to end.
+
+        It is warned of at once too, while the run can still be spared.
+        """
+        sim, grid, notes = self._sim, self._grid, []
+        for axis, side in faces:
+            if (wall := self._wall(axis, side)) is None or len(self._conductors(axis)):
+                continue
+            meant = tuple(sim.geometry_center)[axis] + side * tuple(sim.cell_size)[axis] / 2
+            place, name = grid.position(wall.place)[axis], "xyz"[axis]
+            if abs(place - meant) > _MOVED * grid.spacing:
+                why = (
+                    "as Meep's magnetic walls do; a block of mp.perfect_magnetic_conductor has no such shift"
+                    if wall.magnetic
+                    else f"because Meep rounds the cell; make its size along {name} a multiple of "
+                    f"{2 * grid.spacing:g}, and its centre one of {grid.spacing:g}"
+                )
+                notes.append(
+                    f"the cell's {face_name(axis, side)} wall reflects at {name} = {place:g}, not at {meant:g}, {why}"
+                )
+                warn(notes[-1])
+        return notes
 
     def refuse_layers(self, region: Region, bounds: Sequence[Ground], advice: str) -> None:
         """Refuse a layer anywhere but behind those planes."""
@@ -104,18 +142,15 @@ class Strata:
     def doubts(
         self, grounds: Sequence[Ground], region: Region, center: FloatArray, size: FloatArray
     ) -> list[str]:
-        """About grounds that are blocks, not walls. `center` and `size` are those that the box was asked to have."""
-        grid, notes = self._grid, []
+        """About the grounds. `center` and `size` are those that the box was asked to have."""
+        grid, notes = self._grid, self.moved_walls([(ground.axis, ground.side) for ground in grounds])
         for ground in grounds:
-            axis, side, profile = (
-                ground.axis,
-                ground.side,
-                self._profiles[ground.axis][:, int(ground.magnetic)],
-            )
-            if not 0 < ground.place <= profile.shape[-1] or abs(profile[0, ground.place - 1]) >= _PERFECT:
+            axis, side = ground.axis, ground.side
+            solid = abs(self._profiles[axis][0, int(ground.magnetic)]) < _PERFECT
+            if not (0 < ground.place <= len(solid) and solid[ground.place - 1]):  # a wall
                 continue
             at = f"{'xyz'[axis]} = {grid.position(ground.place)[axis]:g}"
-            if abs(profile[0, ground.place - side - 1]) < _PERFECT:
+            if solid[ground.place - side - 1]:
                 notes.append(
                     f"the ground's block ends half a cell or more beyond its last plane of nodes, at {at}, so on the "
                     "grid it is a bed of nails and guides a surface wave; let it end a quarter of a cell beyond a "
@@ -124,13 +159,9 @@ class Strata:
                 )
                 if ground in region.footing:
                     raise TdnfError(notes[-1])
-            behind = side * (
-                grid.position(np.arange(1, profile.shape[-1] + 1)[:, None])[:, axis] - center[axis]
-            )
-            behind = (behind > side * (grid.position(ground.place) - center)[axis]) & (
-                behind < size[axis] / 2
-            )
-            if (abs(profile[0, behind]) >= _PERFECT).sum() > 2:
+            depths = side * (np.arange(1, len(solid) + 1) - ground.place) * grid.spacing / 2
+            reach = size[axis] / 2 - side * (grid.position(ground.place) - center)[axis]
+            if np.count_nonzero(~solid & (depths > 0) & (depths < reach)) > 2:
                 notes.append(
                     f"the box reaches through the ground plane at {at}, and only its {face_name(axis, -side)} side "
                     "is recorded; for what a slot radiates behind, put another box on the other side"

@@ -32,6 +32,8 @@ def _unsupported_kind(sim: Any) -> str | None:
         return "2-D cells other than in the xy plane"
     if sim.k_point and any(sim.k_point):
         return "Bloch-periodic boundaries (a k_point other than zero)"
+    if any(getattr(sim, "bfast_scaled_k", None) or ()):
+        return "BFAST (a bfast_scaled_k other than zero), which steps other equations than Maxwell's"
     for source in sim.sources:
         if not hasattr(source, "center"):
             return f"sources without a position ({type(source).__name__})"

@@ -23,9 +23,8 @@ def middle(points: Sequence[FloatArray]) -> FloatArray:
 
 def source_corners(sim: Any, grid: Grid) -> FloatArray:
     """The low and high corner of each source and of its images under the symmetries, (sources, images, 2, 3)."""
-    centers, sizes = (
-        np.array([tuple(getattr(s, name)) for s in sim.sources], float) for name in ("center", "size")
-    )
+    centers = np.array([tuple(source.center) for source in sim.sources], float)
+    sizes = np.array([tuple(source.size) for source in sim.sources], float)
     corners = np.stack([centers - sizes / 2, centers + sizes / 2], axis=1) * grid.present
     return np.sort(
         np.stack([turn(corners, grid.spacing / 2) for turn in grid.layout.symmetries], axis=1), axis=2

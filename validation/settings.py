@@ -39,12 +39,13 @@ def over_ground(magnetic: bool, resolution: int = 20) -> dict[str, float]:
     )
     if magnetic:
         sim.set_boundary(mp.Low, mp.Z, mp.Magnetic)
-    boxes = [
-        fdtd_hooks.add_huygens_box(sim, (0, 0, z), (1, 1, height))
-        for z, height in ((-0.15, 1.1), (-0.05, 0.9))
-    ]
-    sim.run(*(box.step for box in boxes), until_after_sources=7)
-    standing, raised = (box.result().per_unit_excitation() for box in boxes)
+    with expecting("magnetic walls"):
+        boxes = [
+            fdtd_hooks.add_huygens_box(sim, (0, 0, z), (1, 1, height))
+            for z, height in ((-0.15, 1.1), (-0.05, 0.9))
+        ]
+        sim.run(*(box.step for box in boxes), until_after_sources=7)
+        standing, raised = (box.result().per_unit_excitation() for box in boxes)
     exact = oracles.far_field(line_oracles.with_images(dipoles, 2, floor, magnetic), FREQS, THETA, PHI)
     power = ((abs(exact) ** 2).sum(axis=-1) * WEIGHT).sum(axis=(1, 2)) / 4
     exact[:, np.pi / 2 < THETA] = 0

@@ -1,6 +1,6 @@
 """What a lumped feed saw during a run, and the impedance and powers that follow."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,12 +17,19 @@ from .waveform import Waveform
 # The source counts as too weak 40 dB below its peak.
 _WEAK = 1e-2
 
-# S11 may be off by so much, and an accepted power by such a share, before they are warned of.
+# S11 may be off by so much, and a resistance or an accepted power by twice this share, before they are warned of.
 _DOUBT = 2e-2
 
 # What the record's end has cut off is judged by this last share of it, and by its ratio to the share before, which
 # counts as at most the second number.
 _TAIL, _SLOWEST = 0.15, 0.99
+
+# The rows of `Feed._errors`.
+_CAUSES = (
+    "the run was too short",
+    "the voltage is uneven over the feed, which is too large",
+    "a PML or absorber is so close that it takes or gives power",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -40,6 +47,8 @@ class Feed:
     #: The open-circuit voltage that the powers belong to; None for a sinusoid of amplitude one.
     drive: Waveform | None
     fmax: float
+    #: Rising frequencies, and the share of the accepted power that the far field fails to account for, (2, K).
+    imbalance: FloatArray = field(default_factory=lambda: np.zeros((2, 0)))
     si: bool = False
     notes: tuple[str, ...] = ()
 
@@ -71,53 +80,46 @@ class Feed:
         return float(strong[0]), float(strong[-1])
 
     def valid(self, freqs: ArrayLike) -> BoolArray:
-        """Where the source is within 40 dB of its peak, and the run long enough to give S11 to 0.02, (F,)."""
+        """Where the source is within 40 dB of its peak, and S11 is known to 0.02, (F,)."""
         freqs = self._frequencies(freqs)
-        source = abs(self.source.spectrum(freqs))
-        return (source > _WEAK * self.source.spectral_peak) & (self._cut_off(freqs) <= _DOUBT * source)
+        valid = self._strong(freqs)
+        if valid.any():
+            valid[valid] = self._errors(freqs[valid]).sum(axis=0) <= _DOUBT
+        return valid
 
     def s11(self, freqs: ArrayLike) -> ComplexArray:
         """The reflection coefficient against `resistance`, (F,)."""
-        freqs = self._frequencies(freqs)
-        if not (source := self.source.spectrum(freqs)).all():
-            raise TdnfError(f"the feed's source holds nothing at frequency {freqs[source == 0][0]:g}")
-        _warn_at(
-            freqs[~self.valid(freqs)],
-            "the feed's source is more than 40 dB down, or the run was too short, so the value is unreliable; "
-            "feed.valid(freqs) tells which frequencies hold",
+        s11 = self._s11(freqs := self._frequencies(freqs))
+        self._warn_beyond(
+            _DOUBT, freqs, "S11 may be off by more than 0.02; feed.valid(freqs) tells where it holds"
         )
-        return np.asarray(2 * self.voltage.spectrum(freqs) / source - 1, complex)
+        return s11
 
     def impedance(self, freqs: ArrayLike) -> ComplexArray:
-        """The antenna's input impedance in ohms, (F,)."""
-        s11 = self.s11(freqs)
+        """The antenna's input impedance in ohms, (F,).
+
+        Far from a match it magnifies the error of S11, so it may be warned of where S11 is valid.
+        """
+        s11 = self._s11(freqs := self._frequencies(freqs))
+        self._warn_beyond(
+            _DOUBT * (1 - abs(s11) ** 2), freqs, "the impedance may be off by more than 4% of its real part"
+        )
         return self.resistance * (1 + s11) / (1 - s11)
 
     def available_power(self, freqs: ArrayLike) -> FloatArray:
         """What a matched load would take, in the scale of the result's `radiated_power`, (F,)."""
         freqs = self._frequencies(freqs)
         _warn_at(
-            freqs[abs(self.source.spectrum(freqs)) <= _WEAK * self.source.spectral_peak],
+            freqs[~self._strong(freqs)],
             "the feed's source is more than 40 dB down, so ratios to its power are unreliable",
         )
         return self._available(freqs)
 
     def accepted_power(self, freqs: ArrayLike) -> FloatArray:
         """½ Re V I*, in the same scale, (F,)."""
-        freqs = self._frequencies(freqs)
-        share, source = 1 - abs(self.s11(freqs)) ** 2, abs(self.source.spectrum(freqs))
-        valid = self.valid(freqs)
-        lost = valid & (self._cut_off(freqs) / source > _DOUBT * share)
-        _warn_at(
-            freqs[lost],
-            "the antenna accepts too little power for a run of this length to measure, so that power, gain and "
-            "efficiency are unreliable; realised gain is not affected",
-        )
-        spectra = fourier.spectrum(self.cells, self.source.start, self.source.step, freqs)
-        _warn_at(
-            freqs[valid & ~lost & (4 * spectra.var(axis=1) / source**2 > _DOUBT * share)],
-            f"the voltage is so uneven over the feed that its own resistance takes more than {_DOUBT:.0%} of the "
-            "accepted power, so gain and efficiency are too low; make the feed smaller",
+        share = 1 - abs(self._s11(freqs := self._frequencies(freqs))) ** 2
+        self._warn_beyond(
+            _DOUBT * share, freqs, "accepted power, gain and efficiency may be off by more than 4%"
         )
         return self._available(freqs) * share
 
@@ -129,7 +131,13 @@ class Feed:
         source, drive = unit.currents((self.source, self.drive or self.source))
         cells = self.cells * VACUUM_IMPEDANCE
         return replace(
-            self, source=source, cells=cells, drive=self.drive and drive, fmax=self.fmax / unit.time, si=True
+            self,
+            source=source,
+            cells=cells,
+            drive=self.drive and drive,
+            fmax=self.fmax / unit.time,
+            imbalance=self.imbalance / [[unit.time], [1]],
+            si=True,
         )
 
     def _driven_by(self, drive: Waveform | None) -> "Feed":
@@ -143,6 +151,39 @@ class Feed:
     def _available(self, freqs: FloatArray) -> FloatArray:
         voltage = abs(self.drive.spectrum(freqs)) if self.drive else np.ones(len(freqs))
         return voltage**2 / (8 * self._resistance)
+
+    def _accepted(self, freqs: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The accepted power and how far it may be off, with no warning."""
+        available = self._available(freqs)
+        return available * (1 - abs(self._s11(freqs)) ** 2), 2 * available * self._errors(freqs)[:2].sum(
+            axis=0
+        )
+
+    def _strong(self, freqs: FloatArray) -> BoolArray:
+        return abs(self.source.spectrum(freqs)) > _WEAK * self.source.spectral_peak
+
+    def _s11(self, freqs: FloatArray) -> ComplexArray:
+        if not (source := self.source.spectrum(freqs)).all():
+            raise TdnfError(f"the feed's source holds nothing at frequency {freqs[source == 0][0]:g}")
+        return np.asarray(2 * self.voltage.spectrum(freqs) / source - 1, complex)
+
+    def _errors(self, freqs: FloatArray) -> FloatArray:
+        """How far each of `_CAUSES` may move S11, (3, F). A power moves by twice that share of the available one."""
+        source, size = abs(self.source.spectrum(freqs)), abs(self._s11(freqs))
+        spectra = fourier.spectrum(self.cells, self.source.start, self.source.step, freqs)
+        wasted = 4 * spectra.var(axis=1) / source**2  # in the feed's own resistance
+        cut_off = self._cut_off(freqs) / source
+        imbalance = np.interp(freqs, *self.imbalance) if self.imbalance.size else 0.0
+        # No antenna gives back more than it gets.
+        return np.array([cut_off, wasted, np.maximum(imbalance * abs(1 - size**2) / 2, size - 1 - cut_off)])
+
+    def _warn_beyond(self, allowed: FloatArray | float, freqs: FloatArray, outcome: str) -> None:
+        """Where S11 may be off by more than is allowed, name the largest cause."""
+        errors, strong = self._errors(freqs), self._strong(freqs)
+        _warn_at(freqs[~strong], f"the feed's source is more than 40 dB down, so {outcome}")
+        doubtful = strong & (errors.sum(axis=0) > allowed)
+        for row, cause in enumerate(_CAUSES):
+            _warn_at(freqs[doubtful & (errors.argmax(axis=0) == row)], f"{cause}, so {outcome}")
 
     def _cut_off(self, freqs: FloatArray) -> FloatArray:
         """About how much the reflected wave, 2V − source, lacks because the record ends.
@@ -169,5 +210,7 @@ class Feed:
 
 
 def _warn_at(freqs: FloatArray, doubt: str) -> None:
-    if len(freqs):
-        warn(f"at frequency {freqs[0]:g}{f' and {len(freqs) - 1} more' if len(freqs) > 1 else ''} {doubt}")
+    if len(freqs) > 1:
+        warn(f"at {len(freqs)} frequencies from {freqs.min():g} to {freqs.max():g} {doubt}")
+    elif len(freqs):
+        warn(f"at frequency {freqs[0]:g} {doubt}")

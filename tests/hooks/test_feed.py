@@ -27,6 +27,14 @@ def simulation(geometry=ARMS, cell=(20, 20, 30), **options):
     return mp.Simulation(cell_size=cell, geometry=geometry, **(defaults | options))
 
 
+def small(geometry):
+    return simulation(geometry, cell=(10, 10, 20), boundary_layers=[mp.PML(2)], symmetries=[])
+
+
+def board(material):
+    return mp.Block((2.6, 2.6, 8), material=material)
+
+
 def fed(sim, start=(0, 0, 0), end=(0, 0, 1), *arguments, **options):
     return add_lumped_feed(sim, pulse(), start, end, *arguments, **options)
 
@@ -100,7 +108,7 @@ def test_loads_take_the_power_that_is_not_radiated():
 
 
 @pytest.mark.parametrize(
-    "board",
+    "substrate",
     [
         mp.Block((2.6, 2.6, 8), material=mp.Medium(epsilon=4, D_conductivity=0.05)),
         mp.Block((2, 2.6, 8), center=(1.1, 0, 0), material=mp.Medium(epsilon=4)),
@@ -109,9 +117,9 @@ def test_loads_take_the_power_that_is_not_radiated():
     ],
     ids=["inside a lossy one", "at its face", "thinner than a cell", "a function"],
 )
-def test_on_an_averaged_board_the_resistance_does_not_change_the_impedance(board):
+def test_on_an_averaged_board_the_resistance_does_not_change_the_impedance(substrate):
     sims = [
-        simulation([board, *ARMS], symmetries=MIRRORS[1:], cell=(14, 14, 24), boundary_layers=[mp.PML(4)])
+        simulation([substrate, *ARMS], symmetries=MIRRORS[1:], cell=(14, 14, 24), boundary_layers=[mp.PML(4)])
         for _ in "ab"
     ]
     low, high = (impedance(s, fed(s, resistance=r), 700) for s, r in zip(sims, (50, 200), strict=True))
@@ -148,6 +156,7 @@ def test_a_rotation_and_complex_fields_change_nothing(dipole):
     assert impedance(sim, fed(sim)) == pytest.approx(dipole.feed.impedance(FREQS), rel=1e-3)
 
 
+@pytest.mark.skipif(not mp.with_mpi(), reason="this Meep has no MPI")
 def test_two_ranks_that_split_the_gap_agree_with_one():
     one, two = fed_dipole.short_run(None), processes.call_all(fed_dipole.short_run, None, 2, timeout=120)
     assert two[0] == two[1] and two[0] == pytest.approx(one, rel=1e-6)
@@ -207,10 +216,72 @@ def test_with_other_sources_there_is_no_gain():
         feed.result()
 
 
-def test_a_wire_that_misses_the_grid_is_warned_of():
-    feed = fed(sim := simulation([ARMS[0], wire((0.3, 0, 1), (0.3, 0, 6))], symmetries=MIRRORS[1:]))
-    with pytest.warns(tdnf.AccuracyWarning, match="no conductor touches the feed's end"):
-        impedance(sim, feed, 150)
+def notes(geometry, **options):
+    """Those about the gap itself."""
+    feed = fed(sim := small(geometry), **options)
+    sim.run(feed.step, until=1)
+    with pytest.warns(tdnf.AccuracyWarning):
+        return "; ".join(feed.result().notes[:-1])
+
+
+def test_a_terminal_that_misses_its_conductor_is_warned_of():
+    beside = [ARMS[0], wire((0.3, 0, 1), (0.3, 0, 6))]
+    lossy = board(mp.Medium(epsilon=4.4, D_conductivity=0.01))
+    assert "touches the feed's end at (0, 0, 1), so" in notes(beside)
+    assert "touches the feed's end at (0, 0, 1), so" in notes([lossy, *beside])
+    assert "start at (-1, 0, 0), in 2 of the 3 grid lines" in notes(ARMS, width=(2, 0, 0))
+    drude = mp.Medium(E_susceptibilities=[mp.DrudeSusceptibility(frequency=0.3, gamma=0.1, sigma=1)])
+    assert not notes(
+        [lossy, wire((0, 0, -5), (0, 0, 0), drude), wire((0, 0, 1), (0, 0, 6), mp.Medium(D_conductivity=50))]
+    )
+
+
+def test_a_medium_that_the_gap_cannot_keep_is_warned_of():
+    pole = mp.LorentzianSusceptibility(frequency=0.1, gamma=0.01, sigma=1)
+    grid = mp.MaterialGrid((2, 2, 2), mp.air, mp.Medium(epsilon=4), np.ones(8))
+    for material, what in ((mp.Medium(E_susceptibilities=[pole]), "dispersion"), (grid, "material grid")):
+        assert f"cannot keep the {what}" in notes([board(material), *ARMS])
+    assert not notes(
+        [board(grid), mp.Block((0.5, 0.5, 1), center=(0, 0, 0.5), material=mp.Medium(epsilon=4)), *ARMS]
+    )
+
+
+@pytest.mark.parametrize(
+    ("center", "size"), [((1, 0, 0), (2, 4, 8)), ((0, 0, -3.5), (4, 4, 8)), ((7 / 6, 0, 0), (2, 4, 8))]
+)
+def test_the_gap_has_the_epsilon_that_meep_averages_there(center, size):
+    substrate = mp.Block(size, center=center, material=mp.Medium(epsilon=4.4))
+    bare, sim = small([substrate]), small([substrate])
+    fed(sim)
+    for each in (bare, sim):
+        each.init_sim()
+    ours, theirs = (each.fields.get_chi1inv(mp.Ez, mp.Z, mp.vec(0, 0, 0.5)) for each in (sim, bare))
+    assert ours == pytest.approx(theirs, rel=1e-5)
+
+
+def test_a_resistance_that_the_run_cannot_resolve_is_warned_of(dipole):
+    """Far below its resonance a dipole has 3 Ω, of which S11 to 0.02 says nothing."""
+    feed = fed(sim := simulation())
+    sim.run(feed.step, until=220)
+    early, freq = feed.result(), 0.12 / CELLS
+    assert early.valid(freq) and abs(early.s11(freq) - dipole.feed.s11(freq)) < 0.02
+    with pytest.warns(tdnf.AccuracyWarning, match="too short, so the impedance"):
+        assert early.impedance(freq).real > 6
+
+
+def test_a_boundary_layer_that_spoils_the_impedance_is_warned_of(dipole, tmp_path):
+    fed(sim := simulation(boundary_layers=[mp.Absorber(6)]))
+    tdnf.save(boxed(sim, length_unit=1), tmp_path / "a.h5")
+    antenna, freq = tdnf.load(tmp_path / "a.h5"), 0.3 / CELLS
+    with pytest.warns(tdnf.AccuracyWarning, match="absorber is so close"):
+        assert antenna.feed.impedance(freq * nec.SPEED).real > 1.3 * dipole.feed.impedance(freq).real
+    with pytest.warns(tdnf.AccuracyWarning, match="absorber is so close"):
+        assert antenna.gain(freq * nec.SPEED, np.pi / 2, 0) < 1.2
+
+    feed = fed(sim := simulation(cell=(12, 12, 22), boundary_layers=[mp.PML(3)]))
+    sim.run(feed.step, until=400)
+    with pytest.warns(tdnf.AccuracyWarning, match="absorber is so close"):
+        assert feed.result().impedance(0.12 / CELLS).real < 0
 
 
 @pytest.mark.parametrize(
@@ -252,6 +323,11 @@ def test_changes_after_the_feed_was_added_are_refused():
         fdtd_hooks.add_huygens_box(sim, (0, 0, 0.5), (4, 4, 15))
     with pytest.raises(tdnf.TdnfError, match="initialised already"):
         fed(sim)
+
+    feed = fed(sim := simulation())
+    sim.resolution = 2
+    with pytest.raises(tdnf.TdnfError, match="made for a resolution of 1, not 2"):
+        sim.run(feed.step, until=1)
 
     for epsilon, message in ((2, "another medium"), (1, "not those of its source and resistance")):
         feed = fed(sim := simulation(eps_averaging=False))

@@ -1,5 +1,7 @@
 """What must be refused before the run, and noticed during it."""
 
+from contextlib import nullcontext
+
 import meep as mp
 import numpy as np
 import pytest
@@ -26,6 +28,12 @@ def rod(material, thickness=0.2):
     return [mp.Block((thickness, 0.4, thickness), center=(0.2, -0.45, 0), material=material)]
 
 
+def add_unlisted_source(sim):
+    sim.init_sim()
+    pulse = mp.GaussianSource(2, fwidth=1)
+    sim.fields.add_point_source(mp.Ex, pulse.swigobj, mp.vec(0, 0, 0))
+
+
 def sources(*places):
     return [mp.Source(scenes.gaussian_pulse(), mp.Ez, center, size=size) for center, size in places]
 
@@ -49,6 +57,11 @@ def sources(*places):
         ({"geometry": rod(mp.Medium(mu=1.01))}, {}, "-y face is cut by a structure"),
         ({"geometry": rod(mp.Medium(D_conductivity=1), 0.03)}, {}, "-y face.* lossy"),
         ({"geometry": rod(mp.Medium(chi3=1))}, {}, "-y face.* nonlinear"),
+        (
+            {"geometry": rod(mp.MaterialGrid((2, 2, 2), mp.air, mp.air, np.full(8, 0.5), damping=1))},
+            {},
+            "-y face.* lossy",
+        ),
         ({"geometry": rod(DRUDE)}, {}, "-y face.* dispersive"),
         ({"geometry": rod(lambda p: mp.Medium(B_conductivity=1))}, {}, "-y face.* lossy"),
         (
@@ -111,6 +124,38 @@ def test_refused_before_the_run(scene, box, cause):
 )
 def test_what_comes_close_but_stays_clear_is_allowed(scene):
     assert add(simulation(**scene)).size == (1, 1, 1)
+
+
+def test_bfast_is_refused():
+    sim = simulation()
+    sim.bfast_scaled_k = (0.3, 0, 0)  # from Meep 1.29 on
+    with pytest.raises(tdnf.TdnfError, match="BFAST"):
+        add(sim)
+
+
+@pytest.mark.parametrize(
+    ("pulse", "place", "until", "doubt"),
+    [
+        (scenes.gaussian_pulse(), -0.7, 20, None),
+        (mp.ContinuousSource(0.75, width=1), -0.7, 40, None),
+        (mp.ContinuousSource(0.75), 0.3, 8, "not settled"),
+        (mp.ContinuousSource(0.75, end_time=100), 0.3, 12, "before the fields had decayed"),
+    ],
+    ids=["an empty box", "the same in a steady state", "a tone cut short", "a long burst cut short"],
+)
+def test_a_record_of_noise_or_of_half_a_run_is_not_valid(pulse, place, until, doubt):
+    sim = simulation(
+        cell=(2.8, 1.8, 1.8), sources=[mp.Source(pulse, mp.Ez, (place, 0, 0))], symmetries=[mp.Mirror(mp.Y)]
+    )
+    box = add(sim, (0.3, 0, 0), (0.6, 0.6, 0.6))
+    sim.run(box.step, until=until)
+    with pytest.warns(tdnf.AccuracyWarning, match=doubt) if doubt else nullcontext():
+        antenna = box.result()
+    freqs = np.linspace(0.1, box.fmax, 30) if antenna.frequencies is None else 0.75
+    for form in (antenna, antenna.per_unit_excitation()):
+        assert not form.pattern(freqs, 1, 1).valid.any()
+    with pytest.warns(tdnf.AccuracyWarning, match="unreliable"):
+        antenna.directivity(0.75, 1, 1)
 
 
 def test_a_box_that_touches_the_pml_moves_in_by_a_cell():
@@ -188,7 +233,7 @@ def test_repeated_steps_count_once_and_a_run_may_go_on():
         (lambda sim: sim.reset_meep(), "reset_meep"),
         (lambda sim: sim.change_sources(sources(((0, 0, 0), (0, 0, 0)))), "sources changed"),
         (
-            lambda sim: sim.add_source(mp.Source(mp.GaussianSource(2, fwidth=1), mp.Ex, (0, 0, 0))),
+            add_unlisted_source,
             "sources changed",
         ),
         (lambda sim: sim.geometry.extend(rod(GLASS)), "geometry changed"),
@@ -206,7 +251,7 @@ def test_changes_between_runs_are_noticed(change, cause):
 
 def test_sources_and_fields_that_the_description_hides_are_noticed():
     sim = simulation()
-    sim.add_source(mp.Source(mp.GaussianSource(2, fwidth=1), mp.Ex, (0, 0, 0)))
+    add_unlisted_source(sim)
     with pytest.raises(tdnf.TdnfError, match="other sources"):
         add(sim)
     (sim := simulation()).init_sim()

@@ -1,5 +1,7 @@
 """Ground planes, 2-D cells, continuous sources and open boxes, against closed forms."""
 
+from contextlib import nullcontext
+
 import meep as mp
 import numpy as np
 import pytest
@@ -40,17 +42,39 @@ def test_a_dipole_over_ground_is_itself_and_its_image(scene, wall, place, magnet
     sim, side = coarse(**scene), np.sign(place)
     if wall is not None:
         sim.set_boundary(wall, mp.Z, mp.Magnetic)
-    boxes = [fdtd_hooks.add_huygens_box(sim, (0, 0, side * z), (0.8, 0.8, 0.2 + 2 * z)) for z in (0, 0.6)]
-    sim.run(*(box.step for box in boxes), until_after_sources=6)
+    with (
+        nullcontext()
+        if wall is None
+        else pytest.warns(tdnf.AccuracyWarning, match=f"reflects at z = {place}")
+    ):
+        boxes = [fdtd_hooks.add_huygens_box(sim, (0, 0, side * z), (0.8, 0.8, 0.2 + 2 * z)) for z in (0, 0.6)]
+        sim.run(*(box.step for box in boxes), until_after_sources=6)
+        units = [box.result().per_unit_excitation() for box in boxes]
     both = line_oracles.with_images(DIPOLE, 2, place, magnetic)
     exact = oracles.far_field(both, FREQS, THETA, PHI) * (side * np.cos(THETA) < 0)[:, None, None]
-    for box in boxes:
-        unit = box.result().per_unit_excitation()
+    for unit in units:
         assert relative_error(pattern(unit), exact, WEIGHT).max() < 3e-5
         assert unit.normal.tolist() == [0, 0, -side]
     near = unit.near_field(FREQS, [(2, 1, -side), (2, 1, 2 * side)])
     assert relative_error(near.h[:, :1], oracles.near_field(both, FREQS, near.points[:1])[1]).max() < 1e-4
     assert not near.e[:, 1].any()
+
+
+@pytest.mark.parametrize(
+    ("height", "side", "place"), [(2.3, mp.Low, -1.1), (2.3, mp.High, 1.2), (2.24, mp.Low, -1.1)]
+)
+def test_a_wall_that_meep_has_moved_is_warned_of_before_the_run_and_after(height, side, place):
+    lines, doubt = [settings.line((0, 0), 2)], rf"y = {place}, not at -?{height / 2}.* multiple of 0.2"
+    layers = [mp.PML(0.5, mp.X), mp.PML(0.5, mp.Y, 1 - side)]
+    sim = coarse(lines, cell=(2, height, 0), boundary_layers=layers)
+    with pytest.warns(tdnf.AccuracyWarning, match=doubt):
+        box = fdtd_hooks.add_huygens_box(sim, (0, 0), (0.6, 0.6))
+    sim.run(box.step, until_after_sources=10)
+    with pytest.warns(tdnf.AccuracyWarning, match=doubt):
+        unit = box.result().per_unit_excitation()
+    exact = line_oracles.far_field(line_oracles.with_images(lines, 1, place, False), FREQS, PHI)
+    exact *= (place * np.sin(PHI) <= 0)[:, None]
+    assert relative_error(unit.pattern(FREQS, np.pi / 2, PHI).field, exact).max() < 1e-4
 
 
 def test_a_monopole_in_si_is_the_upper_half_of_a_dipole(tmp_path):

@@ -10,6 +10,7 @@ import tdnf
 from validation import oracles, scenes
 from validation.multipoles import FREQS, PHI, THETA, WEIGHT, pattern
 from validation.oracles import Burst, relative_error
+from validation.settings import finished
 
 BURST, BUMP = Burst(0.75, 1.2, 5.0, 0.4), Burst(0.0, 0.5, 2.5)
 TABLE = interp1d(np.linspace(-1, 40, 4101), BURST(np.linspace(-1, 40, 4101)), "cubic")  # raises past its end
@@ -91,6 +92,24 @@ def test_a_weak_looking_source_of_another_kind_still_counts():
     box = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (0.8, 0.8, 0.8))
     sim.run(box.step, until_after_sources=6)
     assert box.result().valid([0.6, 0.9, 1.2]).tolist() == [True, False, True]
+
+
+def test_a_beam_has_no_amplitude_but_its_own():
+    def response(amplitude):
+        beam = getattr(mp, "GaussianBeam2DSource", mp.GaussianBeamSource)(
+            scenes.gaussian_pulse(),
+            center=(0, 0),
+            size=(1.5, 0),
+            beam_x0=mp.Vector3(),
+            beam_kdir=mp.Vector3(0, 1),
+            beam_w0=0.8,
+            beam_E0=mp.Vector3(0, 0, 1),
+            amplitude=amplitude,
+        )
+        sim = scenes.simulation([], cell=(3.2, 2, 0), resolution=10, sources=[beam])
+        return finished(sim, (0, 0), (2, 0.8)).per_unit_excitation().pattern(0.75, np.pi / 2, PHI).field
+
+    assert response(3) == pytest.approx(response(1))
 
 
 def test_the_band_and_its_weak_ends():

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import h5py
+import numpy as np
 
 from ...expansions.multipoles.record import record_type
 from ...expansions.multipoles.series import Record
@@ -61,6 +62,8 @@ def _write_feed(parent: h5py.Group, feed: Feed | None) -> None:
         group.attrs["resistance"] = feed.resistance
         nodes.set_waveform(group, "source", feed.source)
         nodes.set_array(group, "cells", feed.cells)
+        if feed.imbalance.size:
+            nodes.set_array(group, "imbalance", feed.imbalance)
 
 
 def _read_feed(parent: h5py.Group) -> Feed | None:
@@ -74,6 +77,7 @@ def _read_feed(parent: h5py.Group) -> Feed | None:
         source=source,
         cells=nodes.array(group, "cells", len(source.values), None).astype(float),
         drive=nodes.waveform(nodes.member(parent, "excitations"), "0"),
+        imbalance=nodes.array(group, "imbalance", 2, None) if "imbalance" in group else np.zeros((2, 0)),
         fmax=nodes.positive(parent, "fmax"),
         si=bool(nodes.number(parent, "si")),
     )

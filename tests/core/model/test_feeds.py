@@ -94,7 +94,7 @@ def test_doubts_and_refusals(scene, antenna):
             ask(1.99)
         with pytest.raises(tdnf.TdnfError, match="at most 2 in units of c"):
             ask(2.4e9)
-    with pytest.warns(tdnf.AccuracyWarning, match="accepts too little"):
+    with pytest.warns(tdnf.AccuracyWarning, match="too short, so accepted power"):
         feed_of(scene, 1700, q=14, resistance=193).accepted_power(0.3)
     with pytest.warns(tdnf.AccuracyWarning, match="uneven"):
         replace(feed, cells=feed.cells * [0.7, 1.3]).accepted_power(0.8)
