@@ -53,18 +53,14 @@ def background(
     sim: Any, grid: Grid, region: Region, sides: list[Face], may_be_cut: Sequence[Face] = ()
 ) -> Medium:
     """The uniform, lossless medium that those faces of the region lie in. Anything else on one is refused."""
-    faces = {
-        face: [_face_values(sim, grid, region, *face, kind) for kind in (mp.Dielectric, mp.Permeability)]
-        for face in sides
-    }
-    whole = [pair for face, pair in faces.items() if face not in may_be_cut] or list(faces.values())
-    epsilon, mu = (float(np.median(np.concatenate([pair[i] for pair in whole]))) for i in (0, 1))
-    usual = np.array([epsilon, mu])
+    whole = [face for face in sides if face not in may_be_cut]
+    epsilon, mu = usual = np.array([_typical(grid, region, whole or sides, c) for c in (mp.Ez, mp.Hz)])
     cuts = {}
-    for face in (face for face in sides if face not in may_be_cut):
+    for face in whole:
         # Meep's slices blur over two cells, so they can clear a face but not convict it.
         blurred = any(
-            not np.allclose(v, u, rtol=_SAME, atol=0) for v, u in zip(faces[face], usual, strict=True)
+            not np.allclose(_face_values(sim, grid, region, *face, kind), value, rtol=_SAME, atol=0)
+            for kind, value in zip((mp.Dielectric, mp.Permeability), usual, strict=True)
         )
         if cut := grid.ranks.first(
             grid.ranks.together(partial(_cut, sim, grid, region, face, usual, blurred))
@@ -198,6 +194,20 @@ def _oddity(medium: Any) -> str | None:
         return "dispersive"
     uneven = len(set(medium.epsilon_diag)) > 1 or len(set(medium.mu_diag)) > 1
     return "anisotropic" if uneven or any(medium.epsilon_offdiag) or any(medium.mu_offdiag) else None
+
+
+def _typical(grid: Grid, region: Region, faces: Sequence[Face], component: int) -> float:
+    """The median ε or μ of a component, at nine of its nodes on each face or half a cell outside."""
+    shares, offset, nodes = (
+        np.array(list(itertools.product((0.25, 0.5, 0.75), repeat=2))),
+        stagger(grid, component),
+        [],
+    )
+    for axis, side in faces:
+        places = region.lower + np.insert(shares, axis, side > 0, axis=1) * (region.upper - region.lower)
+        nodes.append(2 * places.round().astype(int) + offset * np.where(np.arange(3) == axis, side, 1))
+    values = np.sort(grid.ranks.total(lambda: inverses(grid, component, np.concatenate(nodes))))
+    return 1 / float(values[len(values) // 2] or 1e-20)  # as in a perfect conductor
 
 
 def _face_values(sim: Any, grid: Grid, region: Region, axis: int, side: int, component: int) -> FloatArray:

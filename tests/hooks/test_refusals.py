@@ -116,6 +116,7 @@ def test_refused_before_the_run(scene, box, cause):
     "scene",
     [
         {"geometry": [mp.Block((0.8, 0.8, 0.8), material=DRUDE)]},
+        {"geometry": [mp.Block((0.82, 0.82, 0.82), material=GLASS)]},
         {"geometry": [mp.Sphere(0.42, material=GLASS)]},
         {"geometry": [mp.Block((mp.inf, mp.inf, mp.inf), material=GLASS)]},
         {"geometry": [*rod(DRUDE), *rod(mp.air, 0.3)]},
