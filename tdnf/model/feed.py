@@ -109,10 +109,9 @@ class Feed:
     def available_power(self, freqs: ArrayLike) -> FloatArray:
         """What a matched load would take, in the scale of the result's `radiated_power`, (F,)."""
         freqs = self._frequencies(freqs)
-        _warn_at(
-            freqs[~self._strong(freqs)],
-            "the feed's source is more than 40 dB down, so ratios to its power are unreliable",
-        )
+        outcome = "so ratios to the available power, such as realised gain, are unreliable"
+        _warn_at(freqs[~self._strong(freqs)], f"the feed's source is more than 40 dB down, {outcome}")
+        _warn_at(freqs[self._imbalance(freqs) > 2 * _DOUBT], f"{_CAUSES[-1]}, {outcome}")
         return self._available(freqs)
 
     def accepted_power(self, freqs: ArrayLike) -> FloatArray:
@@ -162,6 +161,9 @@ class Feed:
     def _strong(self, freqs: FloatArray) -> BoolArray:
         return abs(self.source.spectrum(freqs)) > _WEAK * self.source.spectral_peak
 
+    def _imbalance(self, freqs: FloatArray) -> FloatArray:
+        return np.interp(freqs, *self.imbalance) if self.imbalance.size else np.zeros(len(freqs))
+
     def _s11(self, freqs: FloatArray) -> ComplexArray:
         if not (source := self.source.spectrum(freqs)).all():
             raise TdnfError(f"the feed's source holds nothing at frequency {freqs[source == 0][0]:g}")
@@ -173,9 +175,9 @@ class Feed:
         spectra = fourier.spectrum(self.cells, self.source.start, self.source.step, freqs)
         wasted = 4 * spectra.var(axis=1) / source**2  # in the feed's own resistance
         cut_off = self._cut_off(freqs) / source
-        imbalance = np.interp(freqs, *self.imbalance) if self.imbalance.size else 0.0
+        layers = self._imbalance(freqs) * abs(1 - size**2) / 2
         # No antenna gives back more than it gets.
-        return np.array([cut_off, wasted, np.maximum(imbalance * abs(1 - size**2) / 2, size - 1 - cut_off)])
+        return np.array([cut_off, wasted, np.maximum(layers, size - 1 - cut_off)])
 
     def _warn_beyond(self, allowed: FloatArray | float, freqs: FloatArray, outcome: str) -> None:
         """Where S11 may be off by more than is allowed, name the largest cause."""

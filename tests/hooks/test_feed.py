@@ -277,6 +277,8 @@ def test_a_boundary_layer_that_spoils_the_impedance_is_warned_of(dipole, tmp_pat
         assert antenna.feed.impedance(freq * nec.SPEED).real > 1.3 * dipole.feed.impedance(freq).real
     with pytest.warns(tdnf.AccuracyWarning, match="absorber is so close"):
         assert antenna.gain(freq * nec.SPEED, np.pi / 2, 0) < 1.2
+    with pytest.warns(tdnf.AccuracyWarning, match="absorber is so close"):
+        assert antenna.realised_gain(freq * nec.SPEED, 1, 0) < 0.9 * dipole.realised_gain(freq, 1, 0)
 
     feed = fed(sim := simulation(cell=(12, 12, 22), boundary_layers=[mp.PML(3)]))
     sim.run(feed.step, until=400)
