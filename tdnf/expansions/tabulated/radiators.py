@@ -15,7 +15,7 @@ from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
 from ..multipoles.sweep import MultipoleSweep
 from . import folding
-from .mesh import Mesh
+from .mesh import Marks, Mesh
 from .tabulation import POLES, Tabulation
 
 # An interpolated value is valid if its estimated error is below this share of the peak. Near Nyquist's limit
@@ -55,7 +55,7 @@ class ListedMultipoles(MultipoleSweep):
             medium=medium,
             notes=notes,
         )
-        self.table, self.layout = table, layout
+        self._table, self._layout = table, layout
         self._rest = None if rest is None else Mesh(rest)
 
     def _pattern(
@@ -88,7 +88,7 @@ class ListedField(Radiator):
     frequencies: FloatArray
 
     def __init__(self, table: Tabulation, folded: Tabulation, medium: Medium, notes: Sequence[str]) -> None:
-        self.table, self.layout, self.frequencies = table, table.layout, table.freqs
+        self._table, self._layout, self.frequencies = table, table.layout, table.freqs
         self.medium, self.notes = medium, tuple(notes)
         below = folded.first > np.pi / 2 + folding.ROUNDED
         #: Whether it lists zeros below the horizon, as solvers do over a ground plane.
@@ -98,21 +98,22 @@ class ListedField(Radiator):
             and not below.all()
             and not folded.values[:, below].any()
         )
-        if self._grounded:
-            folded = replace(folded, first=folded.first[~below], values=folded.values[:, ~below])
+        known = np.flatnonzero(~below if self._grounded else ~np.isnan(folded.values).all(axis=(0, 2, 3)))
+        kept = slice(known[0], known[-1] + 1)
+        folded = replace(folded, first=folded.first[kept], values=folded.values[:, kept])
         self._folded = folded
         self._mesh = Mesh(folding.finer_ring(folded) if folding.is_smooth_ring(folded) else folded)
+        self._marks = None if table.valid is None else Marks(table, table.valid)
         #: Whether it is known along lines only.
-        self.cuts = not all(self._mesh.continuous)
+        self._cuts = not all(self._mesh.continuous)
         self._sizes = np.linalg.norm(np.nan_to_num(self._mesh.table.values), axis=-1)
         self._peaks = self._sizes.max(axis=(1, 2))
         self._coarse: dict[int, list[int]] = {}
-        front, back = (self._covers(side) for side in (1, -1))
-        self._sides = [side for side, covered in ((1, front), (-1, back)) if covered]
-        self._whole = front and (back or self._grounded)
+        self._sides = [side for side in (1, -1) if self._covers(side)]
+        self._whole = 1 in self._sides and (-1 in self._sides or self._grounded)
         if not self._whole and table.power is None and self._sides:
             self.normal = np.array([0.0, 0.0, self._sides[0]])
-            self.coverage = f"the half space toward {'+' if front else '-'}z"
+            self.coverage = f"the half space toward {'+' if self._sides[0] > 0 else '-'}z"
 
     @property
     def description(self) -> str:
@@ -186,7 +187,7 @@ class ListedField(Radiator):
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
-        frames, width = harmonics.frames(theta, phi), self.table.values.shape[-1]
+        frames, width = harmonics.frames(theta, phi), self._table.values.shape[-1]
         field = np.empty((len(freqs), len(theta), width), np.complex128)
         valid = np.empty(field.shape[:2], bool)
         for row, index in enumerate(sweeps.nearest(self.frequencies, freqs)):
@@ -194,16 +195,30 @@ class ListedField(Radiator):
             valid[row] = error <= _VALID * self._peaks[index] * ~self._mesh.at_horizon(frames[0])
             for axis in self._undersampled(index):
                 valid[row] &= self._mesh.on_line(axis, frames[0])
+            if self._marks:
+                valid[row] &= self._marks.toward(index, frames[0])
         return field, valid | (self._grounded & (frames[0, :, 2] < -1e-6))
+
+    def _valid(self, freqs: FloatArray) -> BoolArray:
+        if self._table.valid is None:
+            return super()._valid(freqs)
+        rows = sweeps.nearest(self.frequencies, freqs)
+        return np.asarray(
+            (self._table.valid[rows] & ~np.isnan(self._table.values[rows, ..., 0])).any(axis=(1, 2))
+        )
 
     def _power(self, freqs: FloatArray) -> FloatArray:
         rows = sweeps.nearest(self.frequencies, freqs)
-        if not self._whole and self.table.power is not None:
-            if self.table.basis:
+        if not self._whole and self._table.power is not None:
+            if self._table.basis:
                 warn(
-                    f"the file does not cover the sphere, so power and directivity rest on {self.table.basis}"
+                    f"the file does not cover the sphere, so power and directivity rest on {self._table.basis}"
                 )
-            return self.table.power[rows]
+            if self._table.valid is not None and not self._table.valid[rows].all():
+                warn(
+                    "the file marks some directions as not valid, and the power that it states counts them too"
+                )
+            return self._table.power[rows]
         if not self._sides:
             raise TdnfError(
                 f"the file lists only {self._extent}, and states no power, so it gives neither radiated power nor "
@@ -214,11 +229,14 @@ class ListedField(Radiator):
         counts = np.minimum(self._sizes.shape[1:], 700) + 8
         rings, points = counts if self._folded.chart == "polar" else (counts.max(), counts.max())
         # Intensities are interpolated, not fields, because they vary more slowly where the phase centre is far off.
-        power = np.zeros(len(freqs))
+        power, doubtful = np.zeros((2, len(freqs)))
         for unit, solid in (_hemisphere(side, rings, 2 * points) for side in self._sides):
             for row, index in enumerate(rows):
-                intensity = self._mesh.interpolate(self._sizes[index, ..., None] ** 2, unit)[0]
-                power[row] += intensity[:, 0].real @ solid
+                intensity = self._mesh.interpolate(self._sizes[index, ..., None] ** 2, unit)[0][:, 0].real
+                power[row] += intensity @ solid
+                if self._marks:
+                    doubtful[row] += (intensity * ~self._marks.toward(index, unit)) @ solid
+        self._warn_of_doubtful_power(freqs, power, doubtful)
         return power.clip(0) / (2 * self.medium.impedance)
 
     def _undersampled(self, index: int) -> list[int]:
