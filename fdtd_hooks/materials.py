@@ -55,10 +55,10 @@ def background(
     """The uniform, lossless medium that those faces of the region lie in. Anything else on one is refused."""
     whole = [face for face in sides if face not in may_be_cut]
     epsilon, mu = usual = np.array([_typical(grid, region, whole or sides, c) for c in (mp.Ez, mp.Hz)])
-    cuts = {}
+    cuts, empty = {}, _is_vacuum(sim)
     for face in whole:
         # Meep's slices blur over two cells, so they can clear a face but not convict it.
-        blurred = any(
+        blurred = not empty and any(
             not np.allclose(_face_values(sim, grid, region, *face, kind), value, rtol=_SAME, atol=0)
             for kind, value in zip((mp.Dielectric, mp.Permeability), usual, strict=True)
         )
@@ -155,6 +155,12 @@ def stagger(grid: Grid, component: int) -> IntArray:
     """From a grid point to the component's node, in half cells."""
     along = np.eye(3, dtype=int)[(*ELECTRIC, *MAGNETIC).index(component) % 3]
     return (along if component in ELECTRIC else 1 - along) * grid.present
+
+
+def _is_vacuum(sim: Any) -> bool:
+    """On the grid too, which `set_materials` changes behind the description."""
+    held = (sim.structure.has_chi(c, mp.component_direction(c)) for c in (*ELECTRIC, *MAGNETIC))
+    return is_plain(sim) and not any(held)
 
 
 def _usual(medium: Medium) -> tuple[float, float]:

@@ -36,9 +36,11 @@ def _outlook(
         grid, [face for face in grid.faces if face != (axis, -side)], "beside or before a plane"
     )
     plane = Ground(axis, -side, 2 * int(region.lower[axis]), False)
-    Strata(sim, grid).refuse_layers(region, [plane], "layers may only lie behind a plane")
+    layers = Strata(sim, grid)
+    layers.refuse_layers(region, [plane], "layers may only lie behind a plane")
     medium = materials.background(sim, grid, region, [(axis, side)])
-    notes = surroundings.structure_doubts(sim, grid, region, medium, [(axis, side)])
+    notes = layers.moved_walls([(axis, -side)])
+    notes += surroundings.structure_doubts(sim, grid, region, medium, [(axis, side)])
     return (axis, side), surroundings.middle(behind), medium, notes
 
 

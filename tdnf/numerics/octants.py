@@ -76,7 +76,11 @@ def far_field(moments: FloatArray, frame: FloatArray, advance: ComplexArray) -> 
     factors = np.ones((count, 6, 2, 1, 1), np.complex128)
     factors[:, :3] = advance.reshape(-1, 1, 1, 1, 1)
     factors[:, :, 1] *= 1j
-    unfold = np.multiply(factors, _UNFOLD.swapaxes(1, 2)[:, None], order="C").view(np.float64).reshape(count, 6, 16, 16)
+    unfold = (
+        np.multiply(factors, _UNFOLD.swapaxes(1, 2)[:, None], order="C")
+        .view(np.float64)
+        .reshape(count, 6, 16, 16)
+    )
     currents = unfold.swapaxes(2, 3) @ moments.reshape(count, 6, 16, directions)
     parts = np.einsum("kcd,fcod->fkod", frame, currents).reshape(count, 2, 8, 2, directions)
     field = np.empty((count, 2, 8, directions), np.complex128)

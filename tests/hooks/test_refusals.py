@@ -127,6 +127,13 @@ def test_what_comes_close_but_stays_clear_is_allowed(scene):
     assert add(simulation(**scene)).size == (1, 1, 1)
 
 
+def test_a_structure_that_the_description_hides_is_refused():
+    (sim := simulation()).init_sim()
+    sim.set_materials(rod(GLASS))
+    with pytest.raises(tdnf.TdnfError, match="-y face is cut"):
+        add(sim)
+
+
 def test_bfast_is_refused():
     sim = simulation()
     sim.bfast_scaled_k = (0.3, 0, 0)  # from Meep 1.29 on

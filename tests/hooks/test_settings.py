@@ -77,6 +77,16 @@ def test_a_wall_that_meep_has_moved_is_warned_of_before_the_run_and_after(height
     assert relative_error(unit.pattern(FREQS, np.pi / 2, PHI).field, exact).max() < 1e-4
 
 
+def test_a_moved_wall_behind_a_plane_is_warned_of_unless_metal_hides_it():
+    def add(*geometry):
+        sim = coarse(cell=(2.2, 2.2, 2.3), boundary_layers=open_but((mp.Z, mp.Low)), geometry=list(geometry))
+        fdtd_hooks.add_scan_plane(sim, (0, 0, 0.3), (1, 1, 0))
+
+    with pytest.warns(tdnf.AccuracyWarning, match=r"z = -1\.1, not at -1\.15"):
+        add()
+    add(slab(-0.28))
+
+
 def test_a_monopole_in_si_is_the_upper_half_of_a_dipole(tmp_path):
     def wires(signs, *more):
         sources = [mp.Source(scenes.gaussian_pulse(), mp.Ez, (0, 0, 0.05 * sign)) for sign in signs]
