@@ -6,6 +6,7 @@ real and imaginary parts of each component, in C order with one more node than c
 
 import ctypes
 import os
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from .real_meep import ELECTRIC, MAGNETIC, mp
 
 _POINTER = ctypes.sizeof(ctypes.c_void_p)
 _POINTERS_PER_CHUNK = 40
+_Conditions = ctypes.c_int * 10
 
 
 class LayoutError(Exception):
@@ -63,7 +65,7 @@ def surely_empty(layout: Layout) -> bool:
 def boundaries(fields: Any) -> IntArray:
     """The condition on each wall, (3, 2), by axis and then low and high. Meep has a setter, but no getter."""
     # The member is public, so its address is certain: boundary_condition boundaries[2][5].
-    table = np.array((ctypes.c_int * 10).from_address(int(fields.boundaries))).reshape(2, 5)
+    table = np.array(_Conditions.from_address(int(fields.boundaries))).reshape(2, 5)
     return table[[mp.Low, mp.High]][:, [mp.X, mp.Y, mp.Z]].T
 
 
@@ -73,14 +75,16 @@ def _view(address: int, kind: DTypeLike, count: int) -> Array:
         0 < address < (1 << 8 * _POINTER - 1) - size and _readable(address) and _readable(address + size - 1)
     ):
         raise LayoutError("a pointer leads nowhere")
-    return np.frombuffer(memoryview((ctypes.c_char * size).from_address(address)), kind)
+    # Not through ctypes, which would make a class for each size, and leave it to the collector of cycles.
+    interface = {"version": 3, "data": (address, False), "shape": (count,), "typestr": np.dtype(kind).str}
+    return np.asarray(SimpleNamespace(__array_interface__=interface))
 
 
 def _readable(address: int) -> bool:
     """Let the kernel try first: it reports a bad address where reading it here would crash."""
     reader, writer = os.pipe()
     try:
-        return os.write(writer, (ctypes.c_char * 1).from_address(address)) == 1
+        return os.write(writer, ctypes.c_char.from_address(address)) == 1
     except OSError:
         return False
     finally:

@@ -179,6 +179,26 @@ def second_half(folder: str) -> list[Any]:
     return _packed(answers(attached))
 
 
+def small_run(size: int, monitored: bool) -> Any:
+    """A simulation that has run, with a box and a plane whose results were asked for, or with neither."""
+    sim = scenes.simulation(
+        [scenes.on_node((0, 0, 0), 2, resolution=8)],
+        mp.GaussianSource(0.75, fwidth=3),
+        cell=1.5 + size / 4,
+        resolution=8,
+        boundary_layers=[mp.PML(0.25)],
+    )
+    attached: list[Any] = []
+    if monitored:
+        attached.append(fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (0.5, 0.5, 0.5)))
+        attached.append(fdtd_hooks.add_scan_plane(sim, (0, 0, 0.25), (0.75, 0.75, 0), **_AHEAD))
+    sim.run(*(monitor.step for monitor in attached), until=3)
+    with expecting("ended", "ends"):
+        for monitor in attached:
+            monitor.result()
+    return sim
+
+
 def memory_growth(count: int) -> dict[str, float]:
     """Kilobytes for each small simulation, after the first fifth. Cycles are not collected, so they count as growth."""
     growth = {}
@@ -186,23 +206,7 @@ def memory_growth(count: int) -> dict[str, float]:
     for monitored in (False, True):
         sizes = []
         for i in range(count):
-            sim = scenes.simulation(
-                [scenes.on_node((0, 0, 0), 2, resolution=8)],
-                mp.GaussianSource(0.75, fwidth=3),
-                cell=1.5 + i % 3 / 4,
-                resolution=8,
-                boundary_layers=[mp.PML(0.25)],
-            )
-            attached: list[Any] = (
-                [fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (0.5, 0.5, 0.5))] if monitored else []
-            )
-            attached += (
-                [fdtd_hooks.add_scan_plane(sim, (0, 0, 0.25), (0.75, 0.75, 0), **_AHEAD)] if monitored else []
-            )
-            sim.run(*(monitor.step for monitor in attached), until=3)
-            with expecting("ended", "ends"):
-                for monitor in attached:
-                    monitor.result()
+            small_run(i % 3, monitored)
             sizes.append(processes.resident_megabytes())
         fifth = count // 5
         growth["monitored" if monitored else "bare"] = (

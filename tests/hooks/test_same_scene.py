@@ -1,8 +1,11 @@
 """However Meep is asked to run a scene, the monitors give the same answer."""
 
+import gc
 import os
 import shutil
 import signal
+import tracemalloc
+import weakref
 
 import meep as mp
 import numpy as np
@@ -24,6 +27,9 @@ from validation.same_scene import (
     scene,
     unpacked,
 )
+
+# Patterns from one and the same record may differ in their last bits.
+ROUNDING = 1e-14
 
 needs_mpi = pytest.mark.skipif(not (mp.with_mpi() and shutil.which("mpirun")), reason="this Meep has no MPI")
 
@@ -94,9 +100,8 @@ def test_mpi_ranks_agree_in_any_layout_and_save_one_file(plain, ranks, count):
     found, folder = ranks[count]
     for name, layout in found[0]["layouts"].items():
         assert difference(unpacked(layout), plain) < 1e-9, name
-    assert all(
-        (each["layouts"], each["digest"]) == (found[0]["layouts"], found[0]["digest"]) for each in found
-    )
+        assert all(difference(unpacked(each["layouts"][name]), unpacked(layout)) < ROUNDING for each in found)
+    assert all(each["digest"] == found[0]["digest"] for each in found)
     assert all(difference(unpacked(each["saved"]), plain[:1]) < 1e-9 for each in found)
     assert not list(folder.glob(".*"))
     shares = [each["shares"]["Meep's own"] for each in found]
@@ -141,7 +146,7 @@ def dumped(tmp_path_factory):
 
 
 def test_a_run_resumed_in_a_new_process_is_the_unbroken_one(plain, dumped):
-    assert difference(unpacked(processes.call_all(same_scene.second_half, str(dumped))[0]), plain) < 1e-14
+    assert difference(unpacked(processes.call_all(same_scene.second_half, str(dumped))[0]), plain) < ROUNDING
 
 
 def test_a_state_that_does_not_belong_is_refused(dumped, tmp_path):
@@ -194,7 +199,7 @@ def test_ctrl_c_leaves_a_result_and_the_run_may_go_on(plain, monkeypatch):
         sim.run(lambda sim: interrupt(sim), *steps, until=UNTIL)
     assert difference(answers(attached)[:1], plain[:1]) < 1e-5
     sim.run(*steps, until=UNTIL - sim.round_time())
-    assert difference(answers(attached), plain) == 0
+    assert difference(answers(attached), plain) < ROUNDING
 
 
 def test_after_a_restart_with_other_sources_a_new_monitor_works(plain):
@@ -209,6 +214,16 @@ def test_after_a_restart_with_other_sources_a_new_monitor_works(plain):
     assert difference(answers(attached), plain) < 1e-12
 
 
-def test_many_simulations_leave_no_memory_behind():
-    growth = processes.call(same_scene.memory_growth, 40)
-    assert growth["monitored"] - growth["bare"] < 25  # a plane that is never freed takes about 95
+def test_a_simulation_leaves_no_memory_behind():
+    """Without the collector of cycles, which a sweep that makes few Python objects seldom starts."""
+    same_scene.small_run(0, monitored=True)  # what is loaded or cached once
+    gc.disable()
+    tracemalloc.start()
+    try:
+        fields = [weakref.ref(same_scene.small_run(0, monitored=True).fields) for _ in range(4)]
+        left = tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert not any(each() for each in fields)
+    assert left / 4 < 25e3  # a plane that is never freed takes about 95 kB

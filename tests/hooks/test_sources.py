@@ -12,6 +12,7 @@ from validation.multipoles import FREQS, PHI, THETA, WEIGHT, pattern
 from validation.oracles import Burst, relative_error
 from validation.settings import finished
 
+PLACE = (0.1, 0, 0)
 BURST, BUMP = Burst(0.75, 1.2, 5.0, 0.4), Burst(0.0, 0.5, 2.5)
 TABLE = interp1d(np.linspace(-1, 40, 4101), BURST(np.linspace(-1, 40, 4101)), "cubic")  # raises past its end
 
@@ -31,8 +32,9 @@ PULSES = {
 
 
 def run(pulse, magnetic=False, amplitude=1.0, until=26, **options):
-    dipole = scenes.on_node((0.1, -0.1, 0), 2, resolution=10, magnetic=magnetic)
-    sim = scenes.simulation([dipole], pulse, cell=2, resolution=10)
+    dipole = scenes.on_node(PLACE, 2, resolution=10, magnetic=magnetic)
+    mirror = mp.Mirror(mp.Z if magnetic else mp.Y)
+    sim = scenes.simulation([dipole], pulse, cell=2, resolution=10, symmetries=[mirror])
     sim.sources[0].amplitude = amplitude
     box = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (0.8, 0.8, 0.6), **options)
     sim.sources[0].amplitude = 7  # as in a sweep; Meep keeps to the old one
@@ -60,7 +62,7 @@ def test_a_custom_pulse_is_right_in_absolute_terms_and_finds_its_own_band(burst)
     )
     transient = antenna.transient(THETA, PHI)
     waveform = oracles.far_waveform(
-        [scenes.on_node((0.1, -0.1, 0), 2, resolution=10)], burst.slope, transient.time, THETA, PHI
+        [scenes.on_node(PLACE, 2, resolution=10)], burst.slope, transient.time, THETA, PHI
     )
     assert abs(transient.field - waveform).max() < 6e-6 * abs(waveform).max()
 
