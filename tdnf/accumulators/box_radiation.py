@@ -1,4 +1,4 @@
-"""From the fields on a Yee box to multipole amplitudes, one frequency at a time."""
+"""From the fields on a Yee box to multipole amplitudes, against frequency."""
 
 import itertools
 from abc import ABC, abstractmethod
