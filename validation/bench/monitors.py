@@ -27,7 +27,7 @@ def figures(plots: Path) -> Iterator[Figure]:
     yield Figure("box, from adding it to result() / the bare run", box["ratio"], at_most=1.02)
     for count in (1, 101, 401):
         theirs = measure(Case("near2far", frequencies=count))
-        yield Figure(f"near2far at {count} frequencies, no far field yet / the bare run", theirs["ratio"])
+        yield Figure(f"near2far, nfreq = {count}, no far field yet / the bare run", theirs["ratio"])
         yield Figure("  the box's ratio / that", box["ratio"] / theirs["ratio"], at_most=1)
         if (lead := (box["ratio"] - theirs["ratio"]) * theirs["bare"]) > 0:
             yield Figure(
