@@ -1,11 +1,12 @@
 """Who gets the cores. Kernels are serial and release the interpreter's lock; only `in_threads` spreads them."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, nullcontext
-from functools import cache
+from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -32,20 +33,31 @@ def cores() -> int:
     return min(usable, _MOST, asked)
 
 
-@cache
-def _blas() -> Any:
-    import scipy.linalg  # noqa: F401 (SciPy has a BLAS of its own, and only loaded ones are found)
-
-    return ThreadpoolController().select(user_api="blas")
+@lru_cache(maxsize=1)
+def _blas(with_scipy: bool) -> list[Any]:
+    """Only loaded libraries are found, and SciPy has one of its own, so they are looked for again once it loads."""
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 def _in_worker() -> bool:
     return threading.current_thread().name.startswith(_WORKER)
 
 
-def one_blas_thread() -> AbstractContextManager[Any]:
-    """On small products more threads only spin, and take cores from a solver or from our own threads."""
-    return nullcontext() if _in_worker() else _blas().limit(limits=1)
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """On small products more threads only spin, and take cores from a solver or from our own threads.
+
+    A monitor comes here at each sample, for which threadpoolctl's own `limit` is too slow.
+    """
+    libraries = [] if _in_worker() else _blas("scipy.linalg" in sys.modules)
+    threaded = [(library, count) for library in libraries if (count := library.get_num_threads() or 1) > 1]
+    try:
+        for library, _ in threaded:
+            library.set_num_threads(1)
+        yield
+    finally:
+        for library, count in threaded:
+            library.set_num_threads(count)
 
 
 def in_threads(work: Callable[[_A], _B], items: Sequence[_A]) -> Iterator[_B]:
