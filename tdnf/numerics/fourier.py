@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import ComplexArray, FloatArray, batches
+from .arrays import WORKSPACE_BYTES, ComplexArray, FloatArray, batches
 
 # So many phases at a time hide Python's overhead.
 _PHASES = 4096
@@ -19,6 +19,22 @@ def spectrum(samples: FloatArray, start: float, step: float, freqs: FloatArray) 
         result.imag[rows] = np.sin(angle) @ flat
     result *= step
     return result.reshape(len(freqs), *samples.shape[1:])
+
+
+class Spectra:
+    """The `spectrum` of fixed samples. The last is kept unless it is large, for a query and its marks both need it."""
+
+    def __init__(self, samples: FloatArray, start: float, step: float) -> None:
+        self._arguments = samples, start, step
+        self._last: tuple[bytes, ComplexArray] | None = None
+
+    def __call__(self, freqs: FloatArray) -> ComplexArray:
+        last = self._last
+        if last is None or last[0] != freqs.tobytes():
+            last = freqs.tobytes(), spectrum(*self._arguments, freqs)
+            last[1].flags.writeable = False
+            self._last = last if len(freqs) == 1 or last[1].nbytes <= WORKSPACE_BYTES else None
+        return last[1]
 
 
 def advance(field: ComplexArray, freqs: FloatArray, lead: FloatArray) -> None:

@@ -205,7 +205,8 @@ class Record(Scatterer):
             spectra = np.fft.rfft(
                 self.series[: self.supported, :, max(count(n - 1), 0) : count(n)], length, axis=0
             )
-            amplitudes[:, i] = np.sqrt((abs(spectra[rows]) ** 2).sum(axis=(1, 2))) * self.step
+            parts = np.ascontiguousarray(spectra[rows]).view(np.float64)
+            amplitudes[:, i] = np.sqrt(np.einsum("fcl,fcl->f", parts, parts)) * self.step
         return freqs[rows], amplitudes
 
     @property
@@ -230,9 +231,11 @@ class Record(Scatterer):
         return np.sqrt(self._squares(freqs).sum(axis=(1, 2))) / abs(self._gain(freqs))
 
     def _coefficients(self, freqs: FloatArray) -> ComplexArray:
-        spectra = fourier.spectrum(self.series[: self.supported], self.start, self.step, freqs)
-        spectra *= self._gain(freqs)[:, None, None]
-        return spectra
+        return self._spectra(freqs) * self._gain(freqs)[:, None, None]
+
+    @cached_property
+    def _spectra(self) -> fourier.Spectra:
+        return fourier.Spectra(self.series[: self.supported], self.start, self.step)
 
     def _noise_floor(self, freqs: FloatArray) -> FloatArray:
         return max(self.noise, self.residual) * self._spectral_peak * abs(self._gain(freqs))

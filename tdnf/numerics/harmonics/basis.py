@@ -29,7 +29,7 @@ def mode_numbers(order: int) -> tuple[IntArray, IntArray]:
 def squares_by_order(coefficients: Array) -> FloatArray:
     """Σ_m |c_nm|² along the last axis, for n = 1, 2, …"""
     starts = np.arange(1, order_of(coefficients.shape[-1]) + 1) ** 2 - 1
-    return np.add.reduceat(np.abs(coefficients) ** 2, starts, axis=-1)
+    return np.add.reduceat(coefficients.real**2 + coefficients.imag**2, starts, axis=-1)
 
 
 def order_needed(size: float, tol: float) -> int:

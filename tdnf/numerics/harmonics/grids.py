@@ -6,10 +6,12 @@ B is a batch.
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
 from ..arrays import WORKSPACE_BYTES, ComplexArray, FloatArray, IntArray, batches
+from ..fourier import fast_length
 from . import spin
 from .basis import mode_count, order_of
 from .wigner import Tables, gauss
@@ -31,19 +33,24 @@ class Polar:
 
     def _made(self, compiled: bool) -> Iterator[tuple[IntArray, FloatArray]]:
         """For each m, the indices (n, 2) of the modes −m and m; and the rows τ_nm above π_nm, or for sound P_nm."""
-        tables = Tables(self.order, np.cos(self.theta), self.theta, compiled)
-        lowest, past_a_pole = self.components - 1, np.where(np.sin(self.theta) < 0, -1.0, 1.0)
+        count, lowest = len(self.theta), self.components - 1
+        # Spin −1 at θ is spin +1 at π − θ, but for the sign (−1)^(n+m).
+        theta = np.r_[self.theta, np.pi - self.theta] if lowest else self.theta
+        tables, past_a_pole = Tables(self.order, np.cos(theta), theta, compiled), np.sin(self.theta) < 0
+        signs, alternate = (
+            np.array([np.ones(count), 1 - 2.0 * past_a_pole]),
+            (-1.0) ** np.arange(self.order + 1),
+        )
         for m in range(self.order + 1):
             n = np.arange(max(m, lowest), self.order + 1)
-            rows = np.empty((self.components, len(n), len(self.theta)))
-            weight = (math.sqrt(2) if m else 1.0) / self.components * past_a_pole ** ((m + lowest) % 2)
-            np.multiply(tables(m, -lowest)[n[0] :], weight, out=rows[0])
+            table, weight = tables(m, lowest)[n[0] :], (math.sqrt(2) if m else 1) * signs[(m + lowest) % 2]
             if lowest:
-                plus = tables(m, 1)[n[0] :]
-                plus *= -weight
-                np.subtract(plus, rows[0], out=rows[1])
-                rows[0] += plus
-            yield (n * (n + 1) - lowest)[:, None] + [-m, m], rows.reshape(-1, len(self.theta))
+                plus, minus = table[:, :count], table[:, count:] * alternate[n - m, None]
+                rows = np.concatenate([plus - minus, plus + minus])
+                rows *= -weight / 2
+            else:
+                rows = table * weight
+            yield (n * (n + 1) - lowest)[:, None] + [-m, m], rows
 
     def rings(self, coefficients: ComplexArray) -> ComplexArray:
         """Of coefficients (B, C, L)."""
@@ -75,26 +82,67 @@ def order_held(coefficients: ComplexArray) -> int:
     return order_of(coefficients.shape[-1] + coefficients.shape[-2] - 2)
 
 
-def _azimuthal(order: int, phi: FloatArray) -> FloatArray:
-    """sin mφ and cos mφ in turn, (P, 2N+2)."""
-    angle = np.outer(phi, np.arange(order + 1))
-    return np.stack([np.sin(angle), np.cos(angle)], axis=-1).reshape(len(phi), -1)
+@lru_cache(maxsize=4)
+def from_pole_to_pole(order: int, components: int) -> Polar:
+    """At just enough even steps to fix each ring's factors, which are series of sin kθ or of cos kθ, k ≤ N.
+
+    They are of sines where m + C is even.
+    """
+    return Polar(order, np.linspace(0, np.pi, fast_length(order + 1) + 1), components)
+
+
+def _waves(order: int, angles: FloatArray) -> FloatArray:
+    """sin ka and cos ka, (A, N+1, 2)."""
+    phases = np.outer(angles, np.arange(order + 1))
+    return np.stack([np.sin(phases), np.cos(phases)], axis=-1)
+
+
+def _sum_round(rings: ComplexArray, waves: FloatArray, out: FloatArray) -> None:
+    """From rings (M, T, 2, C, B) and their degrees' `_waves` of φ to real and imaginary parts (B, T, P, 2C)."""
+    parts = rings.view(np.float64).reshape(*rings.shape, 2).transpose(1, 4, 3, 5, 0, 2)
+    # BLAS is quickest on so thin a product when both factors come transposed.
+    by_ring = np.ascontiguousarray(parts).reshape(*parts.shape[:2], out.shape[-1], 2 * len(rings))
+    np.matmul(np.asfortranarray(waves.reshape(len(waves), -1)), by_ring.transpose(1, 0, 3, 2), out=out)
 
 
 def synthesize(coefficients: ComplexArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
     """The fields (B, T, P, C) that the coefficients (B, C, L) describe."""
     (count, components, _), order = coefficients.shape, order_held(coefficients)
     field = np.empty((count, len(theta), len(phi), components), np.complex128)
-    width = 2 * order + 2
-    for columns in batches(len(phi), width):
-        azimuthal = _azimuthal(order, phi[columns])
-        for rows in batches(len(theta), 8 * width):
-            polar = Polar(order, theta[rows], components)
-            for items in batches(count, 16 * width * max(len(polar.theta), order)):
-                rings = np.ascontiguousarray(polar.rings(coefficients[items]).transpose(4, 1, 0, 2, 3))
-                by_ring = rings.view(np.float64).reshape(*rings.shape[:2], width, -1)
-                np.matmul(azimuthal, by_ring, out=field.view(np.float64)[items, rows, columns])
+    for rows in batches(len(theta), 16 * (order + 1)):
+        fill = _interpolate if rows.stop - rows.start > 3 * (order + 2) else _evaluate
+        fill(coefficients, theta[rows], phi, field.view(np.float64)[:, rows])
     return field
+
+
+def _evaluate(coefficients: ComplexArray, theta: FloatArray, phi: FloatArray, out: FloatArray) -> None:
+    """Sum over n at each θ, and then over m."""
+    order = order_held(coefficients)
+    polar = Polar(order, theta, coefficients.shape[1])
+    for columns in batches(len(phi), 2 * (order + 1)):
+        waves = _waves(order, phi[columns])
+        for items in batches(len(coefficients), 32 * (order + 1) * max(len(theta), order)):
+            _sum_round(polar.rings(coefficients[items]), waves, out[items, :, columns])
+
+
+def _interpolate(coefficients: ComplexArray, theta: FloatArray, phi: FloatArray, out: FloatArray) -> None:
+    """The same on few rings, with the series of sines and of cosines kept apart; one product then gives every θ."""
+    order, components = order_held(coefficients), coefficients.shape[1]
+    polar = from_pole_to_pole(order, components)
+    nodes = _waves(order, polar.theta) * (2 / (len(polar.theta) - 1))
+    nodes[[0, -1]] /= 2
+    nodes[:, 0] /= 2
+    spread = np.hstack(list(_waves(order, theta).transpose(2, 0, 1) @ nodes.T))
+    for columns in batches(len(phi), 16 * (order + 1)):
+        waves = _waves(order, phi[columns])
+        for items in batches(len(coefficients), 64 * (order + 1) * max(len(waves), order)):
+            rings = polar.rings(coefficients[items])
+            few = np.empty((rings.shape[-1], 2, len(nodes), len(waves), 2 * components))
+            for kind in range(2):
+                degrees = slice((kind + components) % 2, None, 2)
+                _sum_round(rings[degrees], waves[:, degrees], few[:, kind])
+            target = out[items, :, columns].reshape(len(few), len(theta), -1)
+            np.matmul(spread, few.reshape(len(few), 2 * len(nodes), -1), out=target)
 
 
 class Quadrature:
@@ -109,7 +157,10 @@ class Quadrature:
         self.theta: FloatArray = np.arccos(-cosine)
         self.phi: FloatArray = (np.arange(2 * len(cosine)) + 0.5) * np.pi / len(cosine)
         self.weight: FloatArray = weight / len(self.phi)
-        self._polar, self._azimuthal = Polar(order, self.theta, 2), _azimuthal(order, self.phi).T
+        self._polar, self._azimuthal = (
+            Polar(order, self.theta, 2),
+            _waves(order, self.phi).reshape(len(self.phi), -1).T,
+        )
 
     def project(self, field: ComplexArray) -> ComplexArray:
         """The coefficients (B, 2, L) of fields given as (T, P, 2, B)."""

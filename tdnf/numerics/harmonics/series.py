@@ -3,27 +3,19 @@
 Carried on through the poles, a field of order N is a double Fourier series of degree N in θ and φ.
 """
 
-from functools import lru_cache
-
 import numpy as np
 
 from ..arrays import ComplexArray, FloatArray, batches
-from ..fourier import fast_length
-from .grids import LOW_ORDER, Polar, order_held
+from .grids import LOW_ORDER, from_pole_to_pole, order_held
 
 # At a low order, so many directions are summed in less time than a non-uniform FFT takes to load.
 _FEW = 4096
 
 
-@lru_cache(maxsize=4)
-def _from_pole_to_pole(order: int, components: int) -> Polar:
-    return Polar(order, np.linspace(0, np.pi, fast_length(order + 1) + 1), components)
-
-
 def double_series(coefficients: ComplexArray) -> ComplexArray:
     """The double Fourier series (B, C, 2N+1, 2N+1) in θ and φ of coefficients (B, C, L), each centred."""
     order, components = order_held(coefficients), coefficients.shape[1]
-    rings = _from_pole_to_pole(order, components).rings(coefficients).transpose(2, 4, 3, 0, 1)
+    rings = from_pole_to_pole(order, components).rings(coefficients).transpose(2, 4, 3, 0, 1)
     sign = (-1.0) ** (np.arange(order + 1) + components - 1)[:, None]
     whole = np.concatenate([rings, sign * rings[..., -2:0:-1]], axis=-1)
     sine, cosine = np.fft.fft(whole)[..., np.arange(-order, order + 1)].swapaxes(-1, -2)
@@ -36,7 +28,7 @@ def double_series(coefficients: ComplexArray) -> ComplexArray:
     return series
 
 
-def _waves(order: int, angles: FloatArray) -> ComplexArray:
+def _phases(order: int, angles: FloatArray) -> ComplexArray:
     """e^{jka} for k from −N to N, (2N+1, A)."""
     powers = np.cumprod(np.broadcast_to(np.exp(1j * angles), (order, len(angles))), axis=0)
     return np.concatenate([powers[::-1].conj(), np.ones((1, len(angles))), powers])
@@ -50,7 +42,7 @@ def series_toward(series: ComplexArray, theta: FloatArray, phi: FloatArray) -> C
 
         flat = phased_sum(series.reshape(-1, *series.shape[2:]), theta, phi)
         return flat.reshape(*series.shape[:2], len(theta)).swapaxes(1, 2)
-    return np.einsum("bckd,kd->bdc", series @ _waves(order, phi), _waves(order, theta))
+    return np.einsum("bckd,kd->bdc", series @ _phases(order, phi), _phases(order, theta))
 
 
 def series_on_grid(series: ComplexArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
@@ -58,9 +50,9 @@ def series_on_grid(series: ComplexArray, theta: FloatArray, phi: FloatArray) -> 
     order = series.shape[-1] // 2
     field = np.empty((len(series), len(theta), len(phi), series.shape[1]), np.complex128)
     for down in batches(len(theta), 4 * order * len(series)):
-        rings = _waves(order, theta[down]).T @ series
+        rings = _phases(order, theta[down]).T @ series
         for across in batches(len(phi), 4 * order):
-            field[:, down, across] = np.moveaxis(rings @ _waves(order, phi[across]), 1, -1)
+            field[:, down, across] = np.moveaxis(rings @ _phases(order, phi[across]), 1, -1)
     return field
 
 
