@@ -18,10 +18,10 @@ from ...model.radiator import Radiator
 from ...model.units import NaturalUnits
 from ...model.waveform import Waveform
 from ...numerics import bases, fourier
-from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
+from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
 from .. import excitation
 from ..excitation import DISTORTED
-from . import sums
+from . import in_time, sums
 from .scattering import Scatterer
 
 # No spectrum holds if the noise, or the field at the record's end, is this share of the peak.
@@ -195,19 +195,10 @@ class Record(Scatterer):
 
     @cached_property
     def _survey(self) -> tuple[FloatArray, FloatArray]:
-        """Frequencies across the band, close enough to show every peak, and each order's amplitude there."""
-        length = fourier.fast_length(max(2 * self.supported, math.ceil(16 / (self.fmax * self.step))))
-        freqs = np.fft.rfftfreq(length, self.step)
-        rows = np.flatnonzero((freqs > 0) & (freqs <= self.fmax))
-        orders, count = bases.orders(self.dimensions, self.order), bases.basis(self.dimensions).mode_count
-        amplitudes = np.empty((len(rows), len(orders)))
-        for i, n in enumerate(orders):
-            spectra = np.fft.rfft(
-                self.series[: self.supported, :, max(count(n - 1), 0) : count(n)], length, axis=0
-            )
-            parts = np.ascontiguousarray(spectra[rows]).view(np.float64)
-            amplitudes[:, i] = np.sqrt(np.einsum("fcl,fcl->f", parts, parts)) * self.step
-        return freqs[rows], amplitudes
+        """Frequencies across the band, and each order's amplitude there."""
+        count = bases.basis(self.dimensions).mode_count
+        edges = [0, *map(count, bases.orders(self.dimensions, self.order))]
+        return in_time.survey(self.series[: self.supported], self.step, self.fmax, edges)
 
     @property
     def _strongest(self) -> float:
@@ -248,26 +239,9 @@ class Record(Scatterer):
         return valid
 
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
-        lead = self._lead(theta, phi)
-        valid_until = self.end - lead
-        finer = math.ceil(self.step / time_step * (1 - 1e-12))
-        early = math.ceil(lead.max() / self.step)
-        first = self.start - early * self.step
-        count = math.floor((valid_until.max() - first) / self.step * finer + 1e-9) + 1
-        checks.fits((count, len(theta), len(phi), 2), 8, "a transient")
+        waves = in_time.transient(self, self._far_series, theta, phi, time_step)
         self._warn_if_band_is_cut()
-        time = first + np.arange(count) * self.step / finer
-        series = self._far_series
-        length = fourier.fast_length(len(series) + math.ceil(np.ptp(lead) / self.step) + 2)
-        freqs = np.fft.rfftfreq(length, self.step)[: (length + 1) // 2]
-        spectra = np.fft.rfft(series, length, axis=0)[: len(freqs)]
-        spectra *= finer * np.exp(-2j * np.pi * freqs * early * self.step)[:, None, None]
-        field = np.empty((count, len(theta), len(phi), 2))
-        for rows in batches(len(theta), 4 * length * finer * len(phi)):
-            far = self._synthesize(spectra, freqs, theta[rows], phi)
-            field[:, rows] = np.fft.irfft(far, length * finer, axis=0)[:count]
-        field[time[:, None, None] > valid_until + 1e-9 * self.step] = 0.0
-        return Transient(time, theta, phi, field, valid_until, self.medium)
+        return waves
 
     def _warn_if_band_is_cut(self) -> None:
         beyond = self._amplitude(np.linspace(self.fmax, min(2 * self.fmax, 0.5 / self.step), 24)).max()

@@ -1,57 +1,32 @@
 """Sound as a sum of scalar spherical harmonics: the monopole, and then the real Y_nm in the multipoles' order."""
 
 import math
-from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
-from ...model import checks, sweeps
+from ...model import sweeps
 from ...model.answers import Transient
 from ...model.medium import Medium
-from ...model.radiator import Radiator
-from ...numerics import fourier, harmonics
+from ...numerics import fourier
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
+from . import in_time
+from .far_field import HarmonicFarField
 from .scanned import Capped
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class _SoundWaves(Radiator):
+class _SoundWaves(HarmonicFarField):
     spans: FloatArray
     center: FloatArray
     radius: float
     medium: Medium
     notes: tuple[str, ...]
 
-    @abstractmethod
-    def _coefficients(self, freqs: FloatArray) -> ComplexArray:
-        """The far field about the centre, (F, 1, (N+1)²)."""
-
     @property
     def minimum_sphere(self) -> tuple[FloatArray, float]:
         return self.center, self.radius
-
-    def _synthesize(
-        self, coefficients: ComplexArray, freqs: FloatArray, theta: FloatArray, phi: FloatArray
-    ) -> ComplexArray:
-        field = harmonics.synthesize(coefficients, theta, phi)
-        fourier.advance(field, freqs, harmonics.unit_vectors(theta, phi) @ self.center / self.medium.speed)
-        return field
-
-    def _pattern(
-        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
-    ) -> tuple[ComplexArray, BoolArray]:
-        return self._marked(self._synthesize(self._coefficients(freqs), freqs, theta, phi), freqs)
-
-    def _toward(
-        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
-    ) -> tuple[ComplexArray, BoolArray]:
-        field = harmonics.synthesize_toward(self._coefficients(freqs), theta, phi)
-        lead = harmonics.frames(theta, phi)[0] @ self.center / self.medium.speed
-        fourier.advance(field[:, None], freqs, lead[None])
-        return field, np.repeat(self._valid(freqs)[:, None], len(theta), axis=1)
 
     def _power(self, freqs: FloatArray) -> FloatArray:
         return (abs(self._coefficients(freqs)) ** 2).sum(axis=(1, 2)) / (2 * self.medium.impedance)
@@ -95,16 +70,25 @@ class _Record(_SoundWaves):
     def band(self) -> tuple[float, float]:
         return 0.0, self.fmax
 
+    @property
+    def end(self) -> float:
+        return self.start + (self.supported - 1) * self.step
+
     def _coefficients(self, freqs: FloatArray) -> ComplexArray:
-        return fourier.spectrum(self.series, self.start, self.step, freqs)
+        return self._spectra(freqs)
+
+    @cached_property
+    def _spectra(self) -> fourier.Spectra:
+        return fourier.Spectra(self.series, self.start, self.step)
 
     @cached_property
     def _survey(self) -> tuple[FloatArray, FloatArray]:
-        freqs = np.linspace(0, self.fmax, len(self.series) + 1)[1:]
-        return freqs, self._amplitude(freqs)
+        edges = [n**2 for n in range(math.isqrt(self.series.shape[-1]) + 1)]
+        freqs, amplitudes = in_time.survey(self.series, self.step, self.fmax, edges)
+        return freqs, np.linalg.norm(amplitudes, axis=1)
 
     def _amplitude(self, freqs: FloatArray) -> FloatArray:
-        return np.sqrt(_SoundWaves._power(self, freqs))
+        return np.linalg.norm(self._coefficients(freqs), axis=(1, 2))
 
     @property
     def _strongest(self) -> float:
@@ -115,18 +99,7 @@ class _Record(_SoundWaves):
         return self._amplitude(freqs) > self.noise * self._survey[1].max()
 
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
-        lead = harmonics.unit_vectors(theta, phi) @ self.center / self.medium.speed
-        finer, early = math.ceil(self.step / time_step * (1 - 1e-12)), math.ceil(abs(lead).max() / self.step)
-        length = fft.next_fast_len(len(self.series) + 2 * early, real=True)
-        checks.fits((length * finer, len(theta), len(phi)), 16, "a transient")
-        freqs = fft.rfftfreq(length, self.step)
-        spectra = fft.rfft(self.series, length, axis=0)
-        spectra *= finer * np.exp(-2j * np.pi * freqs * early * self.step)[:, None, None]
-        field = fft.irfft(self._synthesize(spectra, freqs, theta, phi), length * finer, axis=0)
-        time = self.start + self.step * (np.arange(length * finer) / finer - early)
-        return Transient(
-            time, theta, phi, field, self.start + (self.supported - 1) * self.step - lead, self.medium
-        )
+        return in_time.transient(self, self.series, theta, phi, time_step)
 
 
 class SoundSweep(Capped, _Sweep):

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from ...model import checks
 from ...model.errors import TdnfError, warn
 from ...model.radiator import Radiator
-from ...numerics import fourier, harmonics
+from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
 from ...numerics.harmonics import outgoing
+from .far_field import HarmonicFarField
 
 # A near field counts as converged when the first orders left out are below this share of it. The share is
 # a mean over the sphere; on the side nearest the antenna the error is several times larger.
@@ -66,10 +67,8 @@ class Multipoles(Radiator):
         return self._squares(freqs).sum(axis=(1, 2)) / (2 * self.medium.impedance)
 
 
-class SphericalWaves(Multipoles):
-    """An expansion about the centre of the minimum sphere, which need not be the phase origin."""
-
-    _last_series: tuple[float, ComplexArray] | None = None
+class SphericalWaves(HarmonicFarField, Multipoles):
+    """An electromagnetic field, with its multipoles and near fields."""
 
     def multipole_spectra(
         self, freqs: ArrayLike, *, center: ArrayLike | None = None, order: int | None = None
@@ -108,45 +107,6 @@ class SphericalWaves(Multipoles):
         """∮ |F|² dΩ by type and order, (F, 2, order)."""
         parts = batches(len(freqs), 4 * harmonics.mode_count(self.order))
         return np.concatenate([harmonics.squares_by_order(self._coefficients(freqs[part])) for part in parts])
-
-    def _lead(self, theta: FloatArray, phi: FloatArray) -> FloatArray:
-        """How much sooner a wave from the centre arrives than one from the origin, (T, P)."""
-        return harmonics.unit_vectors(theta, phi) @ self.minimum_sphere[0] / self.medium.speed
-
-    def _synthesize(
-        self, coefficients: ComplexArray, freqs: FloatArray, theta: FloatArray, phi: FloatArray
-    ) -> ComplexArray:
-        field = harmonics.synthesize(coefficients, theta, phi)
-        fourier.advance(field, freqs, self._lead(theta, phi))
-        return field
-
-    def _pattern(
-        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
-    ) -> tuple[ComplexArray, BoolArray]:
-        if len(freqs) > 1:
-            return self._marked(self._synthesize(self._coefficients(freqs), freqs, theta, phi), freqs)
-        field = harmonics.series_on_grid(self._series(freqs), theta, phi)
-        fourier.advance(field, freqs, self._lead(theta, phi))
-        return self._marked(field, freqs)
-
-    def _series(self, freqs: FloatArray) -> ComplexArray:
-        """The double Fourier series at one frequency. A search for a peak or a lobe asks for it many times."""
-        last = self._last_series
-        if last is None or last[0] != freqs[0]:
-            last = float(freqs[0]), harmonics.double_series(self._coefficients(freqs))
-            object.__setattr__(self, "_last_series", last)  # a record is frozen
-        return last[1]
-
-    def _toward(
-        self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
-    ) -> tuple[ComplexArray, BoolArray]:
-        if len(freqs) == 1:
-            field = harmonics.series_toward(self._series(freqs), theta, phi)
-        else:
-            field = harmonics.synthesize_toward(self._coefficients(freqs), theta, phi)
-        lead = harmonics.frames(theta, phi)[0] @ self.minimum_sphere[0] / self.medium.speed
-        fourier.advance(field[:, None], freqs, lead[None])
-        return self._marked(field, freqs)
 
     def _near_field(
         self, freqs: FloatArray, points: FloatArray

@@ -1,7 +1,8 @@
 """Spherical waves in TICRA's .sph layout, which Feko shares.
 
 The file's Q go into Hansen's (1988) wave functions for e^{-iωt}. The conjugate of their far field, times √(8πZ),
-is ours.
+is ours. Line 3 counts the samples round a circle in θ, an even number from 4 up and at least 2 NMAX, and in φ, at
+least 3 and 2 MMAX + 1. Lines 4 to 8 mean nothing to TICRA's tools, but must be there.
 """
 
 from typing import NamedTuple, TextIO
@@ -102,10 +103,7 @@ def _phases(order: int) -> ComplexArray:
 def _coefficients(waves: _Set, order: int) -> ComplexArray:
     a = np.zeros((2, harmonics.mode_count(order)), np.complex128)
     a[::-1, np.concatenate([_modes(waves.order, m) for m in range(waves.degree + 1)])] = waves.q.T
-    a *= _phases(order)
-    n, m = harmonics.mode_numbers(order)
-    plus, minus = a[:, n * (n + 1) - 1 + abs(m)], a[:, n * (n + 1) - 1 - abs(m)] * (-1.0) ** m
-    return np.where(m == 0, a, np.where(m > 0, plus + minus, 1j * (plus - minus)) / np.sqrt(2)).conj()
+    return harmonics.from_complex_basis(a * _phases(order)).conj()
 
 
 def write(file: TextIO, sampled: Sampled) -> None:

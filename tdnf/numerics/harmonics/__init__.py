@@ -12,7 +12,15 @@ Every result holds these coefficients. Only a scan's equations are solved on oth
 functions of θ from the one recurrence in `wigner`.
 """
 
-from .basis import mode_count, mode_numbers, order_needed, order_of, squares_by_order, to_complex_basis
+from .basis import (
+    from_complex_basis,
+    mode_count,
+    mode_numbers,
+    order_needed,
+    order_of,
+    squares_by_order,
+    to_complex_basis,
+)
 from .directions import angles_of, frames, unit_vectors
 from .grids import Quadrature, project_grid, synthesize
 from .series import double_series, series_on_grid, series_toward, synthesize_toward
@@ -22,6 +30,7 @@ __all__ = [
     "angles_of",
     "double_series",
     "frames",
+    "from_complex_basis",
     "mode_count",
     "mode_numbers",
     "order_needed",

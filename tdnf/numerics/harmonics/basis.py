@@ -50,3 +50,16 @@ def to_complex_basis(coefficients: Array) -> ComplexArray:
     cosine, sine = (coefficients[..., n * (n + 1) + sign * abs(m) - 1] for sign in (1, -1))
     scale = np.where(m == 0, 1.0, np.where(m > 0, 1.0, (-1.0) ** m) / math.sqrt(2))
     return scale * (cosine - 1j * np.sign(m) * sine)
+
+
+def from_complex_pairs(plus: ComplexArray, minus: ComplexArray, m: IntArray) -> ComplexArray:
+    """The real modes' coefficients, from those of the complex harmonics of +|m| and of −|m|, along the last axis."""
+    scale = np.where(m == 0, 0.5, np.where(m > 0, 1, 1j) * math.sqrt(0.5))
+    return (plus + minus * (np.where(m < 0, -1, 1) * (1 - 2 * (m % 2)))) * scale
+
+
+def from_complex_basis(coefficients: ComplexArray) -> ComplexArray:
+    """The inverse of `to_complex_basis`."""
+    n, m = mode_numbers(order_of(coefficients.shape[-1]))
+    plus, minus = (coefficients[..., n * (n + 1) + sign * abs(m) - 1] for sign in (1, -1))
+    return from_complex_pairs(plus, minus, m)

@@ -13,6 +13,8 @@ from .wigner import Tables
 # The largest ratio of a mode's power to the noise that the normal equations can bear.
 _RANGE = 1e12
 _ROUNDS = 4
+# Each degree costs the cube of the order, so the strengths are learnt from no more than so many.
+_DEGREES = 64
 
 
 def areas(theta: FloatArray) -> FloatArray:
@@ -23,12 +25,18 @@ def areas(theta: FloatArray) -> FloatArray:
     return -2 * np.pi * np.diff(np.cos(np.clip(edges, 0, np.pi)))
 
 
+def power_by_degree(rings: ComplexArray, theta: FloatArray) -> FloatArray:
+    """Of ±m together, (N+1, B)."""
+    power, m = np.einsum("mtsb,t->mb", abs(rings) ** 2, areas(theta)), np.arange(len(rings) // 2 + 1)
+    return power[m] + power[-m] * (m > 0)[:, None]
+
+
 def fit(rings: ComplexArray, theta: FloatArray, strength: FloatArray) -> ComplexArray:
     """The coefficients, if a mode of each order has `strength` times the power of the noise in it."""
     order, spins = len(strength) - 1, spin.spins(rings.shape[2])
     coefficients = np.zeros((2 * order + 1, order + 1, *rings.shape[2:]), np.complex128)
     tables, weight, scale = Tables(order, np.cos(theta)), np.sqrt(areas(theta)), np.sqrt(strength)
-    for m in range(order + 1):
+    for m in np.flatnonzero(power_by_degree(rings, theta).any(axis=1)).tolist():
         for i, s in enumerate(spins if m else spins[:1]):
             matrix = tables(m, s)[m:] * scale[m:, None] * weight
             normal = matrix @ matrix.T + np.eye(len(matrix))
@@ -49,11 +57,24 @@ def learn(rings: ComplexArray, theta: FloatArray) -> FloatArray:
     strength = np.full(order + 1, 1e3)
     if not rings.any():
         return strength
+    stands_for = _sampled_degrees(power_by_degree(rings, theta)[:, 0])[
+        abs(spin.degrees(order)), None, None, None
+    ]
+    rings = rings * (stands_for > 0)
     # What no field of this order explains is about a third of the noise.
     left = rings - spin.synthesize(fit(rings, theta, np.full(order + 1, _RANGE)), np.cos(theta))
     noise = 3 * (abs(left) ** 2 * weights).sum() / np.count_nonzero(rings)
     for _ in range(_ROUNDS):
-        level = spin.power_by_order(fit(rings, theta, strength))[:, 0] / modes
+        level = spin.power_by_order(fit(rings, theta, strength) * np.sqrt(stands_for))[:, 0] / modes
         level = np.maximum.accumulate(level[::-1])[::-1]
         strength = np.maximum(level / max(noise, level[0] / _RANGE), 1e-2)
     return strength
+
+
+def _sampled_degrees(power: FloatArray) -> FloatArray:
+    """The strongest of each run of degrees stands for the run: the factor on its power, and zero for the others."""
+    factors = np.zeros(len(power))
+    for run in np.array_split(np.arange(len(power)), min(_DEGREES, len(power))):
+        if power[run].any():
+            factors[run[power[run].argmax()]] = power[run].sum() / power[run].max()
+    return factors

@@ -60,9 +60,7 @@ def to_real_basis(coefficients: ComplexArray) -> ComplexArray:
     n, m = basis.mode_numbers(coefficients.shape[1] - 1)
     if coefficients.shape[2] == 1:
         n, m = np.r_[0, n], np.r_[0, m]
-    own, mirrored = coefficients[abs(m), n], coefficients[-abs(m), n] * (1 - 2 * (m % 2))[:, None, None]
-    scale = np.where(m == 0, 0.5, np.where(m > 0, 1, 1j) * math.sqrt(0.5))[:, None, None]
-    real = (own + np.where(m < 0, -1, 1)[:, None, None] * mirrored) * scale
+    real = basis.from_complex_pairs(coefficients[abs(m), n].T, coefficients[-abs(m), n].T, m).T
     if real.shape[1] == 2:
         real = _mixed(real[:, 0], real[:, 1], 1) * np.array([[1], [1j]])
     return np.ascontiguousarray(real.transpose(2, 1, 0))

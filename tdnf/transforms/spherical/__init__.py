@@ -57,7 +57,7 @@ def transform(
     worst = solution.crowding[crowding.argmax()]
     steps = " and ".join("θφ"[i] for i in np.flatnonzero(worst > modes.CROWDED))
     coarse = setting.sampling_doubts(crowding, steps) or setting.rule_doubts(rings.order, corner, "θ")
-    notes = [*setting.notes, *coarse, *solution.notes.values()]
+    notes = [*setting.notes, *([] if "mirrored" in solution.notes else coarse), *solution.notes.values()]
     notes += [] if "convention" in solution.notes else setting.delay_doubts()
     if unseen := _unseen(setting, radius):
         notes, holds = [*notes, unseen], holds & False
@@ -87,7 +87,7 @@ def _without_vague_poles(scan: Scan) -> Scan:
 
 
 def _floor(coefficients: ComplexArray) -> float:
-    """The share of the field in the last two orders, at the worst frequency."""
+    """The share of the field in the last two orders, at the highest frequency."""
     if harmonics.order_of(coefficients.shape[-1]) < 4:
         return 0.0
     return 2 * math.sqrt(modes.outer_share(harmonics.squares_by_order(coefficients[-1]).sum(axis=0)))

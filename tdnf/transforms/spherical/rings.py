@@ -12,6 +12,9 @@ from ..rounded.surface import Surface
 
 Projection = Callable[[ComplexArray], ComplexArray]
 
+# The share of the mean field above which that at a pole is trusted, and of the power that may be only rounding.
+_CLEAR, _ROUNDING = 0.1, 1e-9
+
 
 class Rings:
     def __init__(self, surface: Surface) -> None:
@@ -38,18 +41,39 @@ class Rings:
         by_order = spin.power_by_order(coefficients)
         in_theta, in_phi = modes.outer_share(by_order), np.zeros(by_order.shape[1])
         if self.degree < self.order or not self.even:
-            areas = fitting.areas(self.theta)
-            by_degree = np.einsum("mtsb,t->mb", abs(rings) ** 2, areas)
-            m = np.arange(self.degree + 1)
-            in_phi = modes.outer_share(by_degree[m] + by_degree[-m] * (m > 0)[:, None])
+            by_degree = fitting.power_by_degree(rings, self.theta)
+            in_phi = modes.outer_share(by_degree[: self.degree + 1])
             if not self.even:
-                left = abs(rings - spin.synthesize(coefficients, np.cos(self.theta))) ** 2
-                unexplained = np.einsum("mtsb,t->b", left, areas) / np.maximum(by_degree.sum(axis=0), 1e-300)
+                left = rings - spin.synthesize(coefficients, np.cos(self.theta))
+                unexplained = fitting.power_by_degree(left, self.theta).sum(axis=0)
+                unexplained /= np.maximum(by_degree.sum(axis=0), 1e-300)
                 # White noise leaves a third of itself unexplained, but only a tenth in the outermost orders.
                 in_theta = np.maximum(in_theta, unexplained / 4)
         if (self.surface.count - 1) // 2 > self.order:
             return np.array([np.maximum(in_theta, in_phi), 0 * in_phi])
         return np.array([in_theta, in_phi])
+
+    def mirrored(self, rings: ComplexArray, coefficients: ComplexArray) -> bool:
+        """Whether one field's two channels are swapped, or one is reversed. Either exchanges the spins.
+
+        Round a pole the field then turns the wrong way, which no antenna's can. If it vanishes at both poles to a high
+        order, or they are not scanned, it is another antenna's.
+        """
+        ends = [(row, way) for row, way, gap in ((0, 1, self.open[0]), (-1, -1, self.open[1])) if not gap]
+        backward, forward, clear = 0.0, 0.0, _CLEAR**2 * np.vdot(rings, rings).real / len(self.theta)
+        for row, way in ends if rings.shape[2] == 2 else ():
+            power, m = abs(rings[..., 0][:, [row, row + way]]) ** 2, way * np.arange(1, self.order + 1)
+            wrong, right = power[-m, :, 0] + power[m, :, 1], power[m, :, 0] + power[-m, :, 1]
+            # A scan through the pole gives only half of its ring.
+            if self.theta[row] in (0, np.pi) and wrong[0, 0] > max(
+                4 * right[0, 0], power[:, 0].sum() / 3, clear
+            ):
+                return True
+            backward, forward = backward + wrong.sum(), forward + right.sum()
+        if backward <= forward or (share := modes.outer_share(spin.power_by_order(coefficients))) < _ROUNDING:
+            return False
+        other = rings[:, :, ::-1]
+        return bool(modes.outer_share(spin.power_by_order(self.projection(other)(other))) < share / 10)
 
     def without_edges(self, rings: ComplexArray) -> ComplexArray:
         """The coefficients that a scan one ring shorter at each open end would have given."""

@@ -79,6 +79,12 @@ class Solver:
         size, order = k * setting.surface.radius, self._highest_order(k)
         project = self.rings.projection(data)
         raw = project(data) if raw is None else raw
+        if i == setting.typical and self.rings.mirrored(data, raw):
+            solution.holds[:] = False
+            solution.notes["mirrored"] = (
+                "the field turns the wrong way round a pole, as no antenna's can: etheta and ephi may be swapped, or "
+                "one of them reversed in sign"
+            )
         constants = ideal = probe.of_ideal(order, size, self.components)
         if not setting.probe.ideal:
             waves = probe_waves.expand(

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import special
+from scipy import fft, special
 
-from tdnf.numerics import harmonics
+from tdnf.numerics import fourier, harmonics
 from tdnf.numerics.harmonics import points, wigner
 
 
@@ -28,6 +28,7 @@ def test_the_complex_basis_is_scipys():
     basis = np.array([np.stack([along_theta, along_phi], -1), np.stack([-along_phi, along_theta], -1)])
     expected = np.einsum("kl,kltpc->tpc", harmonics.to_complex_basis(real)[0], basis)
     assert abs(harmonics.synthesize(real, theta, phi)[0] - expected).max() < 1e-8
+    assert abs(harmonics.from_complex_basis(harmonics.to_complex_basis(real)) - real).max() < 1e-14
 
 
 @given(st.integers(1, 40), st.integers(0, 99))
@@ -46,6 +47,36 @@ def test_the_addition_theorem_holds_at_the_highest_order_and_at_the_poles(theta)
     sums = harmonics.squares_by_order(basis) * 4 * np.pi / (2 * n + 1)
     assert abs(sums[0] / (n * (n + 1)) - 1).max() < 1e-10
     assert abs(sums[1] + sums[2] - 1).max() < 1e-10
+
+
+@pytest.mark.parametrize("components, order", [(1, 0), (1, 6), (2, 1), (2, 7), (2, 50)])
+def test_a_fine_grid_is_what_each_of_its_rings_gives(components, order):
+    """Those of a fine one are interpolated. Order 50 takes the compiled recurrence."""
+    rng = np.random.default_rng(order)
+    coefficients = rng.normal(size=(3, components, (order + 1) ** 2 + 1 - components, 2)) @ [1, 1j]
+    theta, phi = rng.uniform(-7, 7, 4 * order + 9), rng.uniform(-7, 7, 5)
+    few = harmonics.synthesize(coefficients, theta[:4], phi)
+    assert abs(harmonics.synthesize(coefficients, theta, phi)[:, :4] - few).max() < 1e-12 * abs(few).max()
+
+
+@pytest.mark.parametrize("size", [0, 1e-3, np.pi, 40, 1999, 3e4])
+@pytest.mark.parametrize("tol", [1e-2, 1e-10])
+def test_the_order_needed_is_that_of_scipys_bessel_functions(size, tol):
+    order = harmonics.order_needed(size, tol)
+    n = np.arange(max(order - 12, 0), order + 200)
+    beyond = np.cumsum(((2 * n + 1) * special.spherical_jn(n, size) ** 2)[::-1])[::-1]
+    assert 0 <= order - n[np.argmax(beyond < tol**2)] <= (10 if size > 2000 else 0)
+
+
+@pytest.mark.parametrize("freqs", [np.linspace(0, 3, 700), np.geomspace(1, 2, 700), np.array([0.7])])
+def test_spectra_are_advanced_at_even_and_uneven_frequencies(freqs):
+    lead, field = np.random.default_rng(0).normal(size=(5, 7)), np.ones((len(freqs), 5, 7, 2), complex)
+    fourier.advance(field, freqs, lead)
+    assert abs(field - np.exp(2j * np.pi * np.multiply.outer(freqs, lead))[..., None]).max() < 1e-13
+
+
+def test_fast_lengths_are_scipys():
+    assert all(fourier.fast_length(n) == fft.next_fast_len(n, real=True) for n in (*range(1, 300), 10**7 + 1))
 
 
 def test_a_negative_theta_is_the_opposite_half_of_the_cut():

@@ -202,6 +202,42 @@ def test_reversed_phases_show_in_a_sweep():
         tdnf.transform(scan.conjugated())
 
 
+@pytest.mark.parametrize("layout", [*LAYOUTS, (np.arange(0, 141, 5), np.arange(0, 360, 5))])
+def test_swapped_or_reversed_channels_show_at_a_pole(layout):
+    scan = scan_of(layout)
+    etheta, ephi = scan.channels["etheta"], scan.channels["ephi"]
+    for wrong in (scan.replace(etheta=ephi, ephi=etheta), scan.replace(ephi=-ephi)):
+        antenna = quietly(wrong)
+        assert any("may be swapped" in note for note in antenna.notes) and not antenna.valid(1).any()
+
+
+@pytest.mark.parametrize("layout", ["θ to 180°", "no poles"])
+def test_a_null_at_a_pole_is_not_taken_for_swapped_channels(layout):
+    """Round its null, a Huygens source's weak field does turn the other way."""
+    huygens = [Dipole((0, 0, 0), (1, 0, 0)), Dipole((0, 0, 0), (0, 1, 0), magnetic=True)]
+    theta, phi = LAYOUTS[layout]
+    scan, rng = (
+        scan_of((theta[theta > 50], phi), 40, fields=probes.fields_of(huygens, 1, NATURAL)),
+        np.random.default_rng(0),
+    )
+    for noise in (0, 1e-5):
+        noisy = scan.replace(**{n: v + noise * rng.normal(size=v.shape) for n, v in scan.channels.items()})
+        assert not any("swapped" in note for note in quietly(noisy).notes)
+
+
+def test_a_cap_is_bridged_at_an_order_whose_degrees_are_sampled():
+    dipoles = [Dipole(10 * np.array(d.position), d.moment, d.magnetic) for d in MIXED]
+    layout = (np.arange(0, 141, 2.5), np.arange(0, 360, 2.5))
+    pattern = quietly(scan_of(layout, 20, fields=probes.fields_of(dipoles, 1, NATURAL))).pattern(
+        1, THETA, PHI
+    )
+    exact = oracles.far_field(dipoles, 1, THETA, PHI)
+    assert (
+        pattern.valid[0, THETA < 2].all()
+        and error_db(pattern.field[pattern.valid], exact[pattern.valid]) < -65
+    )
+
+
 def test_the_measured_reflector(shared_data):
     name = "mvg-sr40-spherical/SR40_SH4000_8d000GHz_theta{0}phi{0}.mat"
     scan = tdnf.read_scan(shared_data / name.format(2.25))
@@ -210,6 +246,8 @@ def test_the_measured_reflector(shared_data):
     assert 10 * np.log10(forward) == pytest.approx(27.75, abs=0.03)
     with pytest.warns(tdnf.AccuracyWarning, match="--conjugate"):
         tdnf.transform(scan.conjugated())
+    with pytest.warns(tdnf.AccuracyWarning, match="may be swapped"):
+        tdnf.transform(scan.replace(ephi=-scan.channels["ephi"]))
     with pytest.warns(tdnf.AccuracyWarning, match="undersampled"):
         tdnf.transform(tdnf.read_scan(shared_data / name.format(4.5)))
 
