@@ -63,6 +63,7 @@ def read(text: Text, options: Options) -> Radiator:
         raise TdnfError("its waves are all zero, or beyond any real size")
     layout = {
         "format": "sph",
+        # TICRA's own tools feed an antenna 4π watts, so that |E|² is its gain. Feko and tdnf write the true power.
         "gains": "feko" not in sets[0].header[0].lower() and "tdnf" not in sets[0].header[0],
         "headers": [sets[i].header for i in chosen],
     }

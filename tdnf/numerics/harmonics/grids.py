@@ -125,24 +125,37 @@ def _evaluate(coefficients: ComplexArray, theta: FloatArray, phi: FloatArray, ou
             _sum_round(polar.rings(coefficients[items]), waves, out[items, :, columns])
 
 
+def _spreading(polar: Polar, theta: FloatArray) -> FloatArray:
+    """The matrices (2, T, J) that take a series of sines, and one of cosines, from pole-to-pole rings to each θ."""
+    weights = _waves(polar.order, polar.theta) * (2 / (len(polar.theta) - 1))
+    weights[[0, -1]] /= 2
+    weights[:, 0] /= 2
+    return np.ascontiguousarray(_waves(polar.order, theta).transpose(2, 0, 1)) @ np.ascontiguousarray(
+        weights.T
+    )
+
+
 def _interpolate(coefficients: ComplexArray, theta: FloatArray, phi: FloatArray, out: FloatArray) -> None:
-    """The same on few rings, with the series of sines and of cosines kept apart; one product then gives every θ."""
+    """The same on few rings, with even and odd m kept apart, and from those to each θ by products that suit BLAS.
+
+    If the second half of the φ lies opposite the first, it is the difference of the two parts, at no further cost.
+    """
     order, components = order_held(coefficients), coefficients.shape[1]
-    polar = from_pole_to_pole(order, components)
-    nodes = _waves(order, polar.theta) * (2 / (len(polar.theta) - 1))
-    nodes[[0, -1]] /= 2
-    nodes[:, 0] /= 2
-    spread = np.hstack(list(_waves(order, theta).transpose(2, 0, 1) @ nodes.T))
-    for columns in batches(len(phi), 16 * (order + 1)):
+    polar, half = from_pole_to_pole(order, components), len(phi) // 2
+    spreading, parities = _spreading(polar, theta), (components % 2, 1 - components % 2)
+    sides = 2 if len(phi) == 2 * half and abs(phi[half:] - phi[:half] - np.pi).max() < 1e-14 else 1
+    signs = (-1.0) ** np.outer(range(sides), parities)
+    out = out.reshape(*out.shape[:2], sides, -1, 2 * components)
+    for columns in batches(len(phi) // sides, 8 * len(theta)):
         waves = _waves(order, phi[columns])
         for items in batches(len(coefficients), 64 * (order + 1) * max(len(waves), order)):
             rings = polar.rings(coefficients[items])
-            few = np.empty((rings.shape[-1], 2, len(nodes), len(waves), 2 * components))
-            for kind in range(2):
-                degrees = slice((kind + components) % 2, None, 2)
-                _sum_round(rings[degrees], waves[:, degrees], few[:, kind])
-            target = out[items, :, columns].reshape(len(few), len(theta), -1)
-            np.matmul(spread, few.reshape(len(few), 2 * len(nodes), -1), out=target)
+            few = np.empty((rings.shape[-1], 2, len(polar.theta), len(waves), 2 * components))
+            for kind, parity in enumerate(parities):
+                _sum_round(rings[parity::2], waves[:, parity::2], few[:, kind])
+            for parts, whole in zip(few, out[items, :, :, columns], strict=True):
+                spread = spreading @ parts.reshape(2, len(polar.theta), -1)
+                np.matmul(signs, spread.swapaxes(0, 1), out=whole.reshape(len(theta), sides, -1))
 
 
 class Quadrature:

@@ -50,11 +50,12 @@ def test_the_addition_theorem_holds_at_the_highest_order_and_at_the_poles(theta)
 
 
 @pytest.mark.parametrize("components, order", [(1, 0), (1, 6), (2, 1), (2, 7), (2, 50)])
-def test_a_fine_grid_is_what_each_of_its_rings_gives(components, order):
+@pytest.mark.parametrize("phi", [np.array([0.3, -5, 2]), 0.2 + np.arange(4) * np.pi / 2])
+def test_a_fine_grid_is_what_each_of_its_rings_gives(components, order, phi):
     """Those of a fine one are interpolated. Order 50 takes the compiled recurrence."""
     rng = np.random.default_rng(order)
     coefficients = rng.normal(size=(3, components, (order + 1) ** 2 + 1 - components, 2)) @ [1, 1j]
-    theta, phi = rng.uniform(-7, 7, 4 * order + 9), rng.uniform(-7, 7, 5)
+    theta = rng.uniform(-7, 7, 4 * order + 9)
     few = harmonics.synthesize(coefficients, theta[:4], phi)
     assert abs(harmonics.synthesize(coefficients, theta, phi)[:, :4] - few).max() < 1e-12 * abs(few).max()
 
