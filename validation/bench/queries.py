@@ -1,12 +1,11 @@
 """A record's fields beside Meep's get_farfield and openEMS's nf2ff, on the standard case and one thread.
 
 The peers' work is the same for each direction, point and frequency, so their times are extrapolated from a few.
-Ours are of whole queries. Each round has a new process, whose libraries are loaded by a record of another order, and
-each query has a record newly read from its file.
+Ours are of whole queries, and the best of some rounds, as is that of `np.full` for a new array. Each round has a new
+process, whose libraries are loaded by a record of another order, and each query has a record newly read from its file.
 """
 
 import shutil
-import statistics
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -26,8 +25,8 @@ _MANY, _FEW, _MIDDLE = np.linspace(0.5, 1.0, 101), np.linspace(0.5, 1.0, 21), 0.
 _THETA, _PHI = np.radians(np.arange(0, 181, 2)), np.radians(np.arange(0, 360, 2))
 _DIRECTIONS, _POINTS = 100_000, 10_000
 # How many directions or points Meep is asked for, and how often our queries are timed.
-_ASKED, _ROUNDS = 6, 5
-# The standard source is a point, and needs few orders. Expanded about this one, it needs those of a large antenna.
+_ASKED, _ROUNDS = 4, 5
+# Expanded about this point, the record needs twice the orders, and a phase for each direction and frequency.
 _ASIDE = (-0.6, 0.6, -0.5)
 
 
@@ -64,7 +63,7 @@ def _peers(folder: str) -> dict[str, float]:
     box = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), [_SIDE] * 3, fmax=_FMAX)
     sim.run(box.step, until=_DURATION)
     record: Any = box.result()
-    records = {"standard": record, "large": record.about(_ASIDE), "other": record.about((0, 0, 0))}
+    records = {"standard": record, "large": record.about(_ASIDE), "other": record.about((0.1, 0, 0))}
     figures = {f"{name} order": each.order for name, each in records.items()}
     for name, each in records.items():
         tdnf.save(each, Path(folder, f"{name}.h5"))
@@ -85,7 +84,9 @@ def _peers(folder: str) -> dict[str, float]:
     ]  # starting, and reading the dumps
     seconds, theirs = openems.nf2ff(Path(folder), _MIDDLE, _THETA, _PHI)
     ours, current = record.pattern(_MIDDLE, _THETA, _PHI).field[0], scenes.gaussian_spectrum
-    exact = oracles.far_field([dipole], _MIDDLE, _THETA, _PHI)[0] * current(_MANY[50:51], sim.fields.dt)
+    exact = oracles.far_field([dipole], _MIDDLE, _THETA, _PHI)[0] * current(
+        np.array([_MIDDLE]), sim.fields.dt
+    )
     return figures | {
         "nf2ff": (seconds - overhead) * len(_MANY),
         "nf2ff differs": _difference(theirs, ours),
@@ -115,7 +116,7 @@ def figures(plots: Path) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         peers = processes.call(_peers, folder)
         rounds = [processes.call(_ours, folder) for _ in range(_ROUNDS)]
-    ours = {name: statistics.median(each[name] for each in rounds) for name in rounds[0]}
+    ours = {name: min(each[name] for each in rounds) for name in rounds[0]}
     print(
         f"get_farfield's times are extrapolated from {_ASKED} directions or points, and nf2ff's from one frequency."
     )
