@@ -103,7 +103,9 @@ def _ours(folder: str) -> dict[str, float]:
     }
     figures = {}
     for name in ("other", "standard", "large"):
-        figures[f"{name} fill"] = _timed(np.full, (len(_MANY), len(_THETA), len(_PHI), 2), 1j)[0]
+        # Memory that a virtual machine has not used lately is many times slower to touch, which would flatter us.
+        shape = (len(_MANY), len(_THETA), len(_PHI), 2)
+        figures[f"{name} fill"] = min(_timed(np.full, shape, 1j)[0] for _ in range(4))
         for query, arguments in queries.items():
             record = tdnf.load(Path(folder, f"{name}.h5"))
             figures[f"{name} {query}"] = _timed(getattr(record, query), *arguments)[0]
