@@ -1,5 +1,7 @@
 """Spectra of sampled waveforms, in the project's convention ∫ f(t) e^{-jωt} dt."""
 
+import math
+
 import numpy as np
 
 from .arrays import WORKSPACE_BYTES, ComplexArray, FloatArray, batches
@@ -11,13 +13,15 @@ _PHASES = 4096
 def spectrum(samples: FloatArray, start: float, step: float, freqs: FloatArray) -> ComplexArray:
     """The spectrum (F, ...) of real samples (N, ...) taken at start, start + step, …"""
     flat = samples.reshape(len(samples), -1)
-    time = start + step * np.arange(len(samples))
+    # Each phase is that of a coarse time and a fine one, which spares all but a few exponentials.
+    side = math.isqrt(len(samples)) + 1
+    times = np.array([start + step * side * np.arange(side), step * np.arange(side)])
     result = np.empty((len(freqs), flat.shape[1]), np.complex128)
-    for rows in batches(len(freqs), 8 * len(time)):
-        angle = np.outer(-2 * np.pi * freqs[rows], time)
-        result.real[rows] = np.cos(angle) @ flat
-        result.imag[rows] = np.sin(angle) @ flat
-    result *= step
+    for rows in batches(len(freqs), 8 * len(samples)):
+        coarse, fine = np.exp(-2j * np.pi * freqs[rows, None] * times[:, None])
+        phases = (step * coarse[:, :, None] * fine[:, None]).reshape(len(fine), -1)[:, : len(samples)]
+        result.real[rows] = phases.real.copy() @ flat
+        result.imag[rows] = phases.imag.copy() @ flat
     return result.reshape(len(freqs), *samples.shape[1:])
 
 
