@@ -148,7 +148,7 @@ def _interpolate(coefficients: ComplexArray, theta: FloatArray, phi: FloatArray,
     out = out.reshape(*out.shape[:2], sides, -1, 2 * components)
     for columns in batches(len(phi) // sides, 8 * len(theta)):
         waves = _waves(order, phi[columns])
-        for items in batches(len(coefficients), 64 * (order + 1) * max(len(waves), order)):
+        for items in batches(len(coefficients), 160 * (order + 1) * max(len(waves), order)):
             rings = polar.rings(coefficients[items])
             few = np.empty((rings.shape[-1], 2, len(polar.theta), len(waves), 2 * components))
             for kind, parity in enumerate(parities):
