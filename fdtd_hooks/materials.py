@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import numbers
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -37,6 +38,12 @@ def keeps_to_band(sim: Any) -> bool:
     return not any(hasattr(pole, "noise_amp") for pole in poles)
 
 
+def is_lossless(sim: Any, but: Sequence[Any]) -> bool:
+    """Whether surely nothing takes power except those materials and the boundary layers."""
+    others = (material for material in _materials(sim) if not any(material is known for known in but))
+    return not any(map(_may_be_odd, others))
+
+
 def is_plain(sim: Any) -> bool:
     """Whether one medium fills the cell."""
     return not sim.geometry and isinstance(sim.default_material, mp.Medium) and not sim.load_structure_file
@@ -46,18 +53,14 @@ def background(
     sim: Any, grid: Grid, region: Region, sides: list[Face], may_be_cut: Sequence[Face] = ()
 ) -> Medium:
     """The uniform, lossless medium that those faces of the region lie in. Anything else on one is refused."""
-    faces = {
-        face: [_face_values(sim, grid, region, *face, kind) for kind in (mp.Dielectric, mp.Permeability)]
-        for face in sides
-    }
-    whole = [pair for face, pair in faces.items() if face not in may_be_cut] or list(faces.values())
-    epsilon, mu = (float(np.median(np.concatenate([pair[i] for pair in whole]))) for i in (0, 1))
-    usual = np.array([epsilon, mu])
-    cuts = {}
-    for face in (face for face in sides if face not in may_be_cut):
+    whole = [face for face in sides if face not in may_be_cut]
+    epsilon, mu = usual = np.array([_typical(grid, region, whole or sides, c) for c in (mp.Ez, mp.Hz)])
+    cuts, empty = {}, _is_vacuum(sim)
+    for face in whole:
         # Meep's slices blur over two cells, so they can clear a face but not convict it.
-        blurred = any(
-            not np.allclose(v, u, rtol=_SAME, atol=0) for v, u in zip(faces[face], usual, strict=True)
+        blurred = not empty and any(
+            not np.allclose(_face_values(sim, grid, region, *face, kind), value, rtol=_SAME, atol=0)
+            for kind, value in zip((mp.Dielectric, mp.Permeability), usual, strict=True)
         )
         if cut := grid.ranks.first(
             grid.ranks.together(partial(_cut, sim, grid, region, face, usual, blurred))
@@ -154,6 +157,12 @@ def stagger(grid: Grid, component: int) -> IntArray:
     return (along if component in ELECTRIC else 1 - along) * grid.present
 
 
+def _is_vacuum(sim: Any) -> bool:
+    """On the grid too, which `set_materials` changes behind the description."""
+    held = (sim.structure.has_chi(c, mp.component_direction(c)) for c in (*ELECTRIC, *MAGNETIC))
+    return is_plain(sim) and not any(held)
+
+
 def _usual(medium: Medium) -> tuple[float, float]:
     """ε and μ."""
     return 1 / (medium.speed * medium.impedance), medium.impedance / medium.speed
@@ -166,7 +175,8 @@ def _materials(sim: Any) -> list[Any]:
 def _parts(material: Any) -> list[Any]:
     """The media that a material is known to be made of."""
     if isinstance(material, mp.MaterialGrid):
-        return [material.medium1, material.medium2]
+        damped = [mp.Medium(D_conductivity=material.damping / 4)] if material.damping else []
+        return [material.medium1, material.medium2, *damped]
     return [material] if isinstance(material, mp.Medium) else []
 
 
@@ -190,6 +200,20 @@ def _oddity(medium: Any) -> str | None:
         return "dispersive"
     uneven = len(set(medium.epsilon_diag)) > 1 or len(set(medium.mu_diag)) > 1
     return "anisotropic" if uneven or any(medium.epsilon_offdiag) or any(medium.mu_offdiag) else None
+
+
+def _typical(grid: Grid, region: Region, faces: Sequence[Face], component: int) -> float:
+    """The median ε or μ of a component, at nine of its nodes on each face or half a cell outside."""
+    shares, offset, nodes = (
+        np.array(list(itertools.product((0.25, 0.5, 0.75), repeat=2))),
+        stagger(grid, component),
+        [],
+    )
+    for axis, side in faces:
+        places = region.lower + np.insert(shares, axis, side > 0, axis=1) * (region.upper - region.lower)
+        nodes.append(2 * places.round().astype(int) + offset * np.where(np.arange(3) == axis, side, 1))
+    values = np.sort(grid.ranks.total(lambda: inverses(grid, component, np.concatenate(nodes))))
+    return 1 / float(values[len(values) // 2] or 1e-20)  # as in a perfect conductor
 
 
 def _face_values(sim: Any, grid: Grid, region: Region, axis: int, side: int, component: int) -> FloatArray:
@@ -255,6 +279,18 @@ def oddities(sim: Any, points: FloatArray) -> Iterator[tuple[str, int]]:
             )
             if kind and not any(mp.is_point_in_object(place, over) for over, _ in layers[depth + 1 :]):
                 yield f"a {'background' if shape is None else 'structure'} that is {kind}", int(index)
+
+
+def described_at(sim: Any, points: FloatArray) -> list[Any]:
+    """The material at each of a few points, in the user's description. A function's is a medium."""
+    default = sim.material_function or sim.epsilon_func or sim.epsilon_input_file or sim.default_material
+    places, found = [mp.Vector3(*point) for point in points], [default] * len(points)
+    for shape in sim.geometry:
+        for index in np.flatnonzero(_may_hold(shape, points)):
+            if mp.is_point_in_object(places[index], shape):
+                found[index] = shape.material
+    found = [each(place) if callable(each) else each for each, place in zip(found, places, strict=True)]
+    return [mp.Medium(epsilon=float(each)) if isinstance(each, numbers.Real) else each for each in found]
 
 
 def _may_hold(shape: Any, points: FloatArray) -> Any:

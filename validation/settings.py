@@ -39,12 +39,13 @@ def over_ground(magnetic: bool, resolution: int = 20) -> dict[str, float]:
     )
     if magnetic:
         sim.set_boundary(mp.Low, mp.Z, mp.Magnetic)
-    boxes = [
-        fdtd_hooks.add_huygens_box(sim, (0, 0, z), (1, 1, height))
-        for z, height in ((-0.15, 1.1), (-0.05, 0.9))
-    ]
-    sim.run(*(box.step for box in boxes), until_after_sources=7)
-    standing, raised = (box.result().per_unit_excitation() for box in boxes)
+    with expecting("magnetic walls"):
+        boxes = [
+            fdtd_hooks.add_huygens_box(sim, (0, 0, z), (1, 1, height))
+            for z, height in ((-0.15, 1.1), (-0.05, 0.9))
+        ]
+        sim.run(*(box.step for box in boxes), until_after_sources=7)
+        standing, raised = (box.result().per_unit_excitation() for box in boxes)
     exact = oracles.far_field(line_oracles.with_images(dipoles, 2, floor, magnetic), FREQS, THETA, PHI)
     power = ((abs(exact) ** 2).sum(axis=-1) * WEIGHT).sum(axis=(1, 2)) / 4
     exact[:, np.pi / 2 < THETA] = 0
@@ -128,7 +129,7 @@ def guide_errors(length: float = 4) -> dict[str, float]:
         "cut": fdtd_hooks.add_huygens_box(sim, (0, 0), (2, 2), allow_cut="-x", anchor=(0, 0)),
     }
     sim.run(*(box.step for box in boxes.values()), until_after_sources=60)
-    with expecting("-x", "outside the box"):
+    with expecting("-x"):
         fields = {
             name: box.result().pattern(1.0, np.pi / 2, np.radians(np.arange(-60, 61, 5))).field
             for name, box in boxes.items()

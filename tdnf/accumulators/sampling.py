@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..numerics.threads import one_blas_thread
 from .finishing import DECAYED
 from .levels import Levels
 from .share import Total
+from .state import Names
 
 # The grid's cut-off is near three cells a wavelength, and the guard band has to fit below it.
 FEWEST_CELLS = 4
@@ -22,11 +24,14 @@ FEWEST_CELLS = 4
 # The samples' Nyquist frequency is at least this many times fmax. The room between is the guard band.
 OVERSAMPLING = 1.5
 
+# So many inputs are filtered in one product, which is far quicker than one by one.
+_AT_ONCE = 8
+
 
 class StepCounter:
     """Makes sure that every time step comes once, in order."""
 
-    STATE = ("first", "count")
+    STATE: ClassVar[Names] = {"first": "first", "count": "count"}
 
     def __init__(self) -> None:
         self.first: int | None = None
@@ -58,29 +63,32 @@ class Decimator:
     band-limited, and only the inputs that are kept are needed.
     """
 
-    STATE = ("_ring",)
+    STATE: ClassVar[Names] = {"waiting_inputs": "_waiting", "unfinished_outputs": "_unfinished"}
 
     def __init__(self, size: int, every: int, edge: float, ripple: float, filtered: bool) -> None:
         self.every = every
-        self._taps = filters.decimation_taps(every, edge, ripple) if filtered and every > 1 else None
-        self.delay = 0 if self._taps is None else len(self._taps) // 2
-        #: The number of steps from one needed input to the next.
-        self.stride = every if self._taps is None else 1
-        self._ring = np.zeros((0 if self._taps is None else len(self._taps) // every + 1, size))
+        taps = filters.decimation_taps(every, edge, ripple) if filtered and every > 1 else np.empty(0)
+        self.delay = len(taps) // 2
+        # Row i holds the weights, in the i-th output to come, of the inputs since the last output.
+        self._weights = np.pad(taps, (0, -len(taps) % every)).reshape(-1, every)[:, ::-1].copy()
+        self._unfinished = np.zeros((len(self._weights), size))
+        self._waiting = np.zeros((min(every, _AT_ONCE) if self.delay else 0, size))
 
     def add(self, index: int, sample: FloatArray) -> FloatArray | None:
         """Take input number `index`, and return the output that it completes, if any."""
-        if self._taps is None:
+        if not self.delay:
             return sample
-        first = -(-index // self.every)
-        weights = np.ascontiguousarray(self._taps[first * self.every - index :: self.every])
-        filters.spread(sample, weights, first, self._ring)
-        if index % self.every:
+        count = (index - 1) % self.every + 1
+        waiting = (count - 1) % _AT_ONCE + 1
+        self._waiting[waiting - 1] = sample
+        if count < self.every and waiting < _AT_ONCE:
             return None
-        row = self._ring[first % len(self._ring)]
-        finished = row.copy()
-        row[:] = 0.0
-        return finished
+        sums = np.empty((len(self._unfinished) + 1, len(sample)))
+        np.matmul(self._weights[:, count - waiting : count], self._waiting[:waiting], out=sums[:-1])
+        sums[:-1] += self._unfinished
+        sums[-1] = 0.0
+        self._unfinished = sums[1:] if count == self.every else sums[:-1]
+        return sums[0].copy() if count == self.every else None
 
 
 def check_grid(grid: YeeDispersion, fmax: float) -> None:
@@ -102,7 +110,14 @@ def check_grid(grid: YeeDispersion, fmax: float) -> None:
 class Sampler:
     """Takes a surface's values at every time step, and hands on compressed samples at the band's rate."""
 
-    STATE = ("_decimator", "_steps", "_levels", "_latest", "_marked", "_changes")
+    STATE: ClassVar[Names] = {
+        "filter": "_decimator",
+        "steps": "_steps",
+        "levels": "_levels",
+        "last_input": "_latest",
+        "last_sampled_input": "_marked",
+        "squared_changes": "_changes",
+    }
 
     def __init__(
         self, size: int, grid: YeeDispersion, fmax: float, tol: float, band_limited: bool, total: Total
@@ -111,6 +126,8 @@ class Sampler:
         self.size, self.fmax, self.tol, self._time_step = size, fmax, tol, grid.time_step
         every = max(1, math.floor(1 / (2 * OVERSAMPLING * fmax * grid.time_step) + 1e-9))
         self._decimator = Decimator(size, every, fmax * grid.time_step, tol / 10, not band_limited)
+        #: The number of steps from one that is read to the next.
+        self.stride = 1 if self._decimator.delay else every
         self.interval = every * grid.time_step
         #: The end of the guard band.
         self.stop = min(0.5 / self.interval, grid.highest)
@@ -129,7 +146,7 @@ class Sampler:
     ) -> None:
         """`read` and `compress` are called at the steps needed; `level` and `take` once for each sample."""
         index = self._steps.check(step)
-        if index % self._decimator.stride == 0:
+        if index % self.stride == 0:
             values = read()
             with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
                 sampled = index % self._decimator.every == 0

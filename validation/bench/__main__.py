@@ -4,6 +4,18 @@ import sys
 
 from ..runner import run
 
-BENCHMARKS = ("monitors", "queries", "pulses", "sweeps", "rounded", "currents", "tables", "startup")
+BENCHMARKS = (
+    "monitors",
+    "large-runs",
+    "ranks",
+    "accuracy",
+    "queries",
+    "pulses",
+    "sweeps",
+    "rounded",
+    "currents",
+    "tables",
+    "startup",
+)
 
 sys.exit(run("validation.bench", BENCHMARKS, __doc__))
