@@ -9,6 +9,7 @@ BENCHMARKS = (
     "large-runs",
     "ranks",
     "accuracy",
+    "queries",
     "pulses",
     "sweeps",
     "rounded",
