@@ -29,7 +29,7 @@ def mode_numbers(order: int) -> tuple[IntArray, IntArray]:
 def squares_by_order(coefficients: Array) -> FloatArray:
     """Σ_m |c_nm|² along the last axis, for n = 1, 2, …"""
     starts = np.arange(1, order_of(coefficients.shape[-1]) + 1) ** 2 - 1
-    return np.add.reduceat(np.abs(coefficients) ** 2, starts, axis=-1)
+    return np.add.reduceat(coefficients.real**2 + coefficients.imag**2, starts, axis=-1)
 
 
 def order_needed(size: float, tol: float) -> int:
@@ -50,3 +50,16 @@ def to_complex_basis(coefficients: Array) -> ComplexArray:
     cosine, sine = (coefficients[..., n * (n + 1) + sign * abs(m) - 1] for sign in (1, -1))
     scale = np.where(m == 0, 1.0, np.where(m > 0, 1.0, (-1.0) ** m) / math.sqrt(2))
     return scale * (cosine - 1j * np.sign(m) * sine)
+
+
+def from_complex_pairs(plus: ComplexArray, minus: ComplexArray, m: IntArray) -> ComplexArray:
+    """The real modes' coefficients, from those of the complex harmonics of +|m| and of −|m|, along the last axis."""
+    scale = np.where(m == 0, 0.5, np.where(m > 0, 1, 1j) * math.sqrt(0.5))
+    return (plus + minus * (np.where(m < 0, -1, 1) * (1 - 2 * (m % 2)))) * scale
+
+
+def from_complex_basis(coefficients: ComplexArray) -> ComplexArray:
+    """The inverse of `to_complex_basis`."""
+    n, m = mode_numbers(order_of(coefficients.shape[-1]))
+    plus, minus = (coefficients[..., n * (n + 1) + sign * abs(m) - 1] for sign in (1, -1))
+    return from_complex_pairs(plus, minus, m)
