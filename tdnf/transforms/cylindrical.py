@@ -16,7 +16,7 @@ from ..model.probe import Probe
 from ..model.scan import Scan
 from ..model.waveform import Waveform
 from ..numerics.arrays import ComplexArray, FloatArray, batches
-from ..numerics.blas import small_products
+from ..numerics.threads import one_blas_thread
 from .round_scans import surface
 from .round_scans.setting import CONJUGATE, Setting
 
@@ -28,7 +28,7 @@ def recognises(scan: Scan) -> bool:
     return surface.lies_on(scan, spherical=False)
 
 
-@small_products
+@one_blas_thread()
 def transform(
     scan: Scan,
     *,

@@ -11,7 +11,7 @@ from ...model.medium import Medium
 from ...model.radiator import Radiator
 from ...numerics import harmonics, rooftops
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
-from ...numerics.blas import small_products
+from ...numerics.threads import one_blas_thread
 from .solution import Solution, marked
 
 
@@ -105,7 +105,7 @@ class EquivalentCurrents(Radiator):
     def _valid(self, freqs: FloatArray) -> BoolArray:
         return np.array([solution.trusted.any() for solution, _ in self._at(freqs)])
 
-    @small_products
+    @one_blas_thread()
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:

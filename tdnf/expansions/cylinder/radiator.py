@@ -17,8 +17,8 @@ from ...model.radiator import Radiator
 from ...model.scan import Scan
 from ...numerics import fourier, harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
-from ...numerics.blas import small_products
 from ...numerics.harmonics import spin, wigner
+from ...numerics.threads import one_blas_thread
 from .. import modes, probe_waves
 from . import near, timing, validity
 from .noise import Noise
@@ -203,7 +203,7 @@ class CylindricalWaves(Radiator):
                 result[rows, columns] = sums.reshape(-1, waves.components, sums.shape[1]).swapaxes(1, 2)
         return result
 
-    @small_products
+    @one_blas_thread()
     def _pattern(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
@@ -216,7 +216,7 @@ class CylindricalWaves(Radiator):
             fourier.advance(result, freqs, harmonics.unit_vectors(theta, phi) @ self.axis / self.medium.speed)
         return result, valid & self._valid(freqs)[:, None, None]
 
-    @small_products
+    @one_blas_thread()
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
@@ -247,7 +247,7 @@ class CylindricalWaves(Radiator):
         if len(self.z) == 1 and not self._inside(0, theta).any():
             warn("a single circle gives the cut at θ = 90° only; elsewhere the field is zero and not valid")
 
-    @small_products
+    @one_blas_thread()
     def _power(self, freqs: FloatArray) -> FloatArray:
         if len(self.z) == 1:
             raise TdnfError("a single circle gives an azimuth cut only, and no radiated power or directivity")
@@ -296,7 +296,7 @@ class CylindricalWaves(Radiator):
             )
         return both[:, :, 0], both[:, :, 1] / self.medium.impedance, valid
 
-    @small_products
+    @one_blas_thread()
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
         if not self.scan.pulsed:
             return super()._transient(theta, phi, time_step)

@@ -7,7 +7,7 @@ from ...model import checks
 from ...model.radiator import Radiator
 from ...numerics import harmonics
 from ...numerics.arrays import FloatArray
-from ...numerics.blas import small_products
+from ...numerics.threads import one_blas_thread
 from .geometry import Plane
 
 # The far fields that the power is summed from take at most so many bytes, or one frequency's.
@@ -25,7 +25,7 @@ class HalfSpace(Radiator):
         """That of the plane's equivalent currents."""
         return self._plane.center, self._plane.radius
 
-    @small_products
+    @one_blas_thread()
     def _power(self, freqs: FloatArray) -> FloatArray:
         power, doubtful = np.zeros((2, len(freqs)))
         left = np.argsort(-freqs)

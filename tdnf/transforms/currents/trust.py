@@ -8,8 +8,8 @@ from scipy import ndimage
 from ...expansions.currents.solution import TOLERANCE, Solution, marked
 from ...numerics import harmonics, power_rings, rooftops
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, batches
-from ...numerics.blas import small_products
 from ...numerics.rooftops import Sheet
+from ...numerics.threads import one_blas_thread
 from .problem import Answer
 from .surfaces import WAVELENGTH
 
@@ -66,7 +66,7 @@ def _normal(rng: np.random.Generator, count: int) -> ComplexArray:
     return rng.normal(size=2 * count).view(np.complex128) / np.sqrt(2)
 
 
-@small_products
+@one_blas_thread()
 def _far(sheets: Sequence[Sheet], coefficients: ComplexArray) -> ComplexArray:
     return rooftops.far_field(sheets, coefficients[None], _UNIT.reshape(-1, 3)).reshape(_UNIT.shape)
 
@@ -82,7 +82,7 @@ def _blurred(grid: FloatArray) -> FloatArray:
     return ndimage.gaussian_filter1d(np.array(rings), 1, axis=0, mode="mirror")
 
 
-@small_products
+@one_blas_thread()
 def _peak(sheets: Sequence[Sheet], coefficients: ComplexArray, seen: BoolArray) -> float:
     """The largest k |F|, among directions that are `seen`, about a beamwidth apart."""
     size = max(float(np.linalg.norm(sheet.shape @ sheet.edges)) for sheet in sheets) / 2

@@ -16,13 +16,13 @@ from ...model.probe import Probe
 from ...model.radiator import Radiator
 from ...model.scan import Scan
 from ...model.waveform import Waveform
-from ...numerics.blas import small_products
+from ...numerics.threads import one_blas_thread
 from . import doubts, focus
 from .samples import Samples, regular
 from .wide_mesh import WideMesh
 
 
-@small_products
+@one_blas_thread()
 def of_sweep(
     scan: Scan, *, probe: Probe | None = None, aperture: Aperture | None = None, taper: float = 0.0
 ) -> PlaneWaves:
@@ -31,7 +31,7 @@ def of_sweep(
     return _plane_waves(regular(scan, plane, fill), probe or Probe(), aperture, taper)
 
 
-@small_products
+@one_blas_thread()
 def of_wide_mesh(
     scan: Scan,
     *,
@@ -50,7 +50,7 @@ def of_wide_mesh(
     return _plane_waves(samples, probe or Probe(), aperture, taper)
 
 
-@small_products
+@one_blas_thread()
 def of_pulses(
     method: str,
     scan: Scan,

@@ -13,7 +13,7 @@ from ....model.radiator import Radiator
 from ....model.waveform import Waveform
 from ....numerics import fourier
 from ....numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
-from ....numerics.blas import small_products
+from ....numerics.threads import one_blas_thread
 from ... import excitation
 from ...unit_response import PerUnit
 from ..half_space import HalfSpace
@@ -68,7 +68,7 @@ class PlanarRadiator(HalfSpace):
         sampled = (self._band.at(freqs) >= excitation.WEAK) & (freqs <= self._band.holds * (1 + 1e-9))
         return sampled & excitation.strong(self.excitations, freqs)
 
-    @small_products
+    @one_blas_thread()
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
@@ -77,7 +77,7 @@ class PlanarRadiator(HalfSpace):
             freqs, known if known and known.are(theta, phi) else _Directions(self, theta, phi)
         )
 
-    @small_products
+    @one_blas_thread()
     def _remark(self, theta: FloatArray, phi: FloatArray) -> None:
         self._remarked = directions = _Directions(self, theta, phi)
         if self.gate and (whole := (directions.forward & ~directions.gated).sum()):
@@ -142,7 +142,7 @@ class PlanarRadiator(HalfSpace):
     ) -> tuple[ComplexArray, ComplexArray, BoolArray]:
         raise TdnfError("a plane recorded in time gives far fields only; for near fields use a closed box")
 
-    @small_products
+    @one_blas_thread()
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
         sums, directions = self._sums, _Directions(self, *_pairs(theta, phi))
         finer = math.ceil(sums.step / time_step * (1 - 1e-12))

@@ -15,9 +15,8 @@ from ....model.progress import progress
 from ....model.scan import Scan
 from ....numerics import harmonics
 from ....numerics.arrays import Array, BoolArray, ComplexArray, FloatArray
-from ....numerics.blas import small_products
 from ....numerics.planar_sums import polarise
-from ....numerics.threads import in_threads
+from ....numerics.threads import in_threads, one_blas_thread
 from ..correction import Correction
 from ..half_space import HalfSpace
 from ..sight import Sight, fade
@@ -103,7 +102,7 @@ class PlaneWaves(HalfSpace):
     def _valid(self, freqs: FloatArray) -> BoolArray:
         return freqs * self._plane.spacing.max() <= self.medium.speed
 
-    @small_products
+    @one_blas_thread()
     def _toward(
         self, freqs: FloatArray, theta: FloatArray, phi: FloatArray
     ) -> tuple[ComplexArray, BoolArray]:
@@ -205,7 +204,7 @@ class PlaneWaves(HalfSpace):
             )
         return fields[..., :-3], fields[..., -3:], valid
 
-    @small_products
+    @one_blas_thread()
     def _fields(self, freq: float, points: FloatArray, magnetic: bool) -> ComplexArray:
         """E (N, 3), and then H if asked for; or for sound the pressure, and then the velocity."""
         wavenumber = 2 * np.pi * freq / self.medium.speed
