@@ -8,15 +8,15 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..expansions.multipoles import steady
-from ..expansions.plane.geometry import (
+from ..expansions.planar.geometry import (
     FEWEST_SAMPLES,
     Plane,
     Traces,
     plane_axes,
     tangential_channels,
 )
-from ..expansions.plane.results import StreamedRadiator, kept_indices
-from ..expansions.plane.sums import StoredSums
+from ..expansions.planar.pulses.results import StreamedRadiator, kept_indices
+from ..expansions.planar.pulses.sums import StoredSums
 from ..model import checks
 from ..model.dispersion import Lattice, YeeDispersion
 from ..model.errors import TdnfError
@@ -159,7 +159,7 @@ class PlaneAccumulator:
         lines: list[FloatArray] = list(plane.center[:, None])
         lines[plane.axes[0]], lines[plane.axes[1]] = self._lines
         channels = dict(zip(plane.channels, values.reshape(2, *plane.shape, -1), strict=True))
-        options |= {"medium": plane.medium, "facing": plane.facing, "lattice": plane.lattice, "copy": False}
+        options |= {"medium": plane.medium, "facing": plane.facing, "_lattice": plane.lattice, "copy": False}
         return Scan.on_grid(lines[0], lines[1], lines[2], **options, **channels)
 
     def streamed(self, excitations: Sequence[Waveform], notes: Sequence[str], gate: bool) -> StreamedRadiator:

@@ -16,8 +16,9 @@ from ..model.probe import Probe
 from ..model.scan import Scan
 from ..model.waveform import Waveform
 from ..numerics.arrays import ComplexArray, FloatArray, batches
-from .rounded import surface
-from .rounded.setting import CONJUGATE, Setting
+from ..numerics.blas import small_products
+from .round_scans import surface
+from .round_scans.setting import CONJUGATE, Setting
 
 # The share of a period by which a single circle may hear a part of the antenna late: that of a range of 2D²/λ.
 _LATE = 1 / 16
@@ -27,6 +28,7 @@ def recognises(scan: Scan) -> bool:
     return surface.lies_on(scan, spherical=False)
 
 
+@small_products
 def transform(
     scan: Scan,
     *,
@@ -63,7 +65,7 @@ def transform(
     if pulses:
         amplitude = np.sqrt(power.sum(axis=0)) / np.r_[np.inf, freqs[1:]]
         fmax, noise = setting.pulse_limits(holds, modes.outer_share(power), amplitude, notes)
-        kept = (freqs > setting.probe.band(scan.medium)[0]) & (freqs <= fmax)
+        kept = (freqs > setting.probe._band(scan.medium)[0]) & (freqs <= fmax)
         surveyed, holds = np.r_[freqs[kept], fmax * (1 + 1e-12)], (amplitude > noise * amplitude.max())[kept]
         holds = np.r_[holds, holds[-1:].any()]
     antenna = CylindricalWaves(
@@ -133,7 +135,7 @@ def _doubts(
 ) -> list[str]:
     """Those that spoil the result also mark the `antenna`."""
     grid, freq, medium = setting.surface, float(setting.freqs[setting.typical]), setting.scan.medium
-    notes = antenna.probe_doubts(freq)
+    notes = antenna._probe_doubts(freq)
     if len(grid.lines) == 1:
         return [*notes, *setting.delay_doubts(), *_circle_doubts(setting, antenna, freq)]
     top = float(setting.freqs[setting.strong].max())

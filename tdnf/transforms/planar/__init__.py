@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...expansions.plane import layout
-from ...expansions.plane.results import ScanRadiator, left_out
-from ...expansions.plane_waves import sight
-from ...expansions.plane_waves.correction import check_probe
-from ...expansions.plane_waves.pulses import CorrectedPulses
-from ...expansions.plane_waves.radiator import PlaneWaves
+from ...expansions.planar import layout, sight
+from ...expansions.planar.correction import check_probe
+from ...expansions.planar.pulses.corrected import CorrectedPulses
+from ...expansions.planar.pulses.results import ScanRadiator, left_out
+from ...expansions.planar.sweeps.radiator import PlaneWaves
 from ...model import checks, grids
 from ...model.aperture import Aperture
 from ...model.errors import TdnfError
@@ -17,11 +16,13 @@ from ...model.probe import Probe
 from ...model.radiator import Radiator
 from ...model.scan import Scan
 from ...model.waveform import Waveform
+from ...numerics.blas import small_products
 from . import doubts, focus
 from .samples import Samples, regular
 from .wide_mesh import WideMesh
 
 
+@small_products
 def of_sweep(
     scan: Scan, *, probe: Probe | None = None, aperture: Aperture | None = None, taper: float = 0.0
 ) -> PlaneWaves:
@@ -30,6 +31,7 @@ def of_sweep(
     return _plane_waves(regular(scan, plane, fill), probe or Probe(), aperture, taper)
 
 
+@small_products
 def of_wide_mesh(
     scan: Scan,
     *,
@@ -48,6 +50,7 @@ def of_wide_mesh(
     return _plane_waves(samples, probe or Probe(), aperture, taper)
 
 
+@small_products
 def of_pulses(
     method: str,
     scan: Scan,
@@ -65,7 +68,7 @@ def of_pulses(
     antenna, probe = ScanRadiator(scan, method, interpolation, bool(gate), probe_response), probe or Probe()
     if probe.ideal and aperture is None:
         return antenna
-    plane, (low, high) = antenna._plane, probe.band(antenna.medium)
+    plane, (low, high) = antenna._plane, probe._band(antenna.medium)
     freqs = np.linspace(*antenna.band, 41)[1:]
     freqs = freqs[antenna.valid(freqs) & (freqs >= low) & (freqs <= high)]
     notes = check_probe(plane, probe, freqs if len(freqs) else np.array([antenna._strongest]))
@@ -92,5 +95,7 @@ def _plane_waves(samples: Samples, probe: Probe, aperture: Aperture | None, tape
     else:
         depth = max(float(plane.center @ plane.normal), beam.waist, 0.0)
         view = sight.Sight(plane, sides, beam.outline_at(depth), depth)
-    notes += doubts.about(samples, beam, view, taper, bool(aperture or samples.antenna))
-    return PlaneWaves(samples.freqs, samples.values, view, probe, taper, list(dict.fromkeys(notes)))
+    antenna = PlaneWaves(samples.freqs, samples.values, view, probe, taper, ())
+    notes += doubts.about(samples, beam, antenna, bool(aperture or samples.antenna))
+    antenna.notes = tuple(dict.fromkeys(notes))
+    return antenna

@@ -13,7 +13,7 @@ from ...model.progress import progress
 from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, batches
 from ...numerics.harmonics import spin
-from ..rounded.setting import CONJUGATE, Setting
+from ..round_scans.setting import CONJUGATE, Setting
 from . import probe
 from .rings import Projection, Rings
 
@@ -56,7 +56,7 @@ class Solver:
         )
 
     def solve(self) -> Solution:
-        setting, (low, high) = self.setting, self.setting.probe.band(self.setting.scan.medium)
+        setting, (low, high) = self.setting, self.setting.probe._band(self.setting.scan.medium)
         parts = list(batches(len(setting.freqs), 16 * len(setting.scan.positions)))
         for part in progress(parts, "transforming"):
             data = self.rings(setting.channels(setting.values(part)))

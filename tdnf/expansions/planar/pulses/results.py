@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.errors import TdnfError, Unanswerable, decibels
-from ...model.scan import Scan
-from ...model.waveform import Waveform
-from ...numerics.arrays import BoolArray, FloatArray
+from ....model.errors import TdnfError, Unanswerable, decibels
+from ....model.scan import Scan
+from ....model.waveform import Waveform
+from ....numerics.arrays import BoolArray, FloatArray
+from ..geometry import Plane, Traces, tangential_channels
+from ..layout import arrange
 from . import bandwidth, echo, timing
 from .continuation import continued
 from .errors import ErrorModel
-from .geometry import Plane, Traces, tangential_channels
-from .layout import arrange
 from .probe import ProbeInverse
 from .radiator import UNFINISHED, PlanarRadiator
 from .sums import DirectSums, FftSums, StoredSums
@@ -139,7 +139,7 @@ def _thinned_lines(shape: tuple[int, int]) -> list[np.ndarray]:
 def _free_of_dispersion(plane: Plane, edge: float) -> float:
     """Up to here the grid's dispersion changes the far field by less than half a per cent."""
     freqs, normal = np.linspace(0, edge, 200), plane.normal[None]
-    errors = np.array([abs(plane.phases(freq, normal)[1].item() - 1) for freq in freqs])
+    errors = np.ravel([abs(plane.phases(freq, normal)[1] - 1) for freq in freqs])
     return float(freqs[np.maximum.accumulate(errors) < 0.005].max())
 
 

@@ -9,7 +9,7 @@ from ...model.errors import TdnfError
 from ...model.probe import Probe, probe_axes
 from ...numerics import harmonics
 from ...numerics.arrays import BoolArray, ComplexArray, FloatArray
-from ..plane.geometry import Plane
+from .geometry import Plane
 
 # A probe is blind where correcting for it would raise errors more than this (26 dB) above an ideal probe's.
 MOST_GAIN = 20.0
@@ -32,7 +32,7 @@ class Correction:
 
     def __call__(self, freq: float, field: ComplexArray) -> tuple[ComplexArray, BoolArray]:
         """The corrected field (D, C), and where the probe sees. Where its pattern is not known, nothing changes."""
-        response, known = self._probe.response(freq, self._plane.medium, self._arrivals)
+        response, known = self._probe._response(freq, self._plane.medium, self._arrivals)
         if not known.any():
             return field, known[: len(field)]
         if self._tangents is None:
@@ -54,9 +54,9 @@ def check_probe(plane: Plane, probe: Probe, freqs: FloatArray) -> list[str]:
     """Refuse a probe that cannot be corrected for, and give any doubts about it."""
     if probe.ideal:
         return []
-    notes = probe.check(freqs, plane.medium, plane.channels == ("p",))
+    notes = probe._check(freqs, plane.medium, plane.channels == ("p",))
     boresight = Correction(plane, probe, *harmonics.angles_of(plane.normal[None]))
-    field = np.ones((1, 1 if plane.channels == ("p",) else 2), np.complex128)
+    field = np.ones((1, plane.components), np.complex128)
     if not boresight(float(freqs[len(freqs) // 2]), field)[1].item():
         raise TdnfError(
             "the probe receives the same wave in both channels, as a circularly polarised one does, so they "
