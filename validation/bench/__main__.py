@@ -5,18 +5,8 @@ import sys
 from ..runner import run
 
 BENCHMARKS = (
-    "monitors",
-    "large-runs",
-    "ranks",
-    "accuracy",
-    "queries",
-    "pulses",
-    "sweeps",
-    "rounded",
-    "currents",
-    "growth",
-    "tables",
-    "startup",
+    *("monitors", "large-runs", "ranks", "accuracy", "queries", "startup"),
+    *("pulses", "sweeps", "rounded", "currents", "growth", "tables"),
 )
 
 sys.exit(run("validation.bench", BENCHMARKS, __doc__))
