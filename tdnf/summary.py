@@ -54,10 +54,10 @@ def of_scan(scan: Scan) -> Facts:
 
 def of_result(antenna: Radiator, freq: float | None, calibration: Calibration | None = None) -> Facts:
     facts = {"kind": "result", "description": antenna.description, **_medium(antenna.medium)}
-    if antenna.frequencies is None:
+    if antenna.freqs is None:
         facts["fmax"] = antenna.band[1]
     else:
-        facts |= {"frequencies": len(antenna.frequencies), "band": list(antenna.band)}
+        facts |= {"frequencies": len(antenna.freqs), "band": list(antenna.band)}
     facts |= _validity(antenna)
     facts["frequency"] = freq = antenna._strongest if freq is None else freq
     facts |= dict.fromkeys(("directivity_dbi", "peak_theta_deg", "peak_phi_deg"))
@@ -135,7 +135,7 @@ def _medium(medium: Medium) -> Facts:
 
 
 def _validity(antenna: Radiator) -> Facts:
-    freqs = np.linspace(*antenna.band, 201)[1:] if antenna.frequencies is None else antenna.frequencies
+    freqs = np.linspace(*antenna.band, 201)[1:] if antenna.freqs is None else antenna.freqs
     valid = freqs[antenna.valid(freqs)]
     facts: Facts = {"valid_band": [valid[0], valid[-1]] if len(valid) else None}
     if isinstance(angle := getattr(antenna, "valid_angle", None), float):

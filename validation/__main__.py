@@ -23,4 +23,4 @@ CASES = (
 )
 
 warnings.simplefilter("error", tdnf.AccuracyWarning)
-sys.exit(run("validation", CASES, __doc__))
+sys.exit(run("validation.cases", CASES, __doc__))

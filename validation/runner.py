@@ -10,7 +10,9 @@ from .report import report
 
 def run(package: str, names: Sequence[str], description: str | None) -> int:
     """Each name is a module of the package, with _ for -, whose `figures(plots)` yields what it measures."""
-    parser = argparse.ArgumentParser(prog=f"python -m {package}", description=description)
+    parser = argparse.ArgumentParser(
+        prog=f"python -m {package.removesuffix('.cases')}", description=description
+    )
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(names)}; by default all")
     parser.add_argument(
         "--plots", type=Path, default=Path("build/validation"), help="the folder for the plots"

@@ -85,7 +85,7 @@ def compare(
 
 def _common_frequency(first: Radiator, second: Radiator) -> float:
     low, high = max(first.band[0], second.band[0]), min(first.band[1], second.band[1])
-    held = [antenna.frequencies for antenna in (first, second) if antenna.frequencies is not None]
+    held = [antenna.freqs for antenna in (first, second) if antenna.freqs is not None]
     freqs = held[0] if held else np.linspace(low, high, 101)[1:]
     freqs = freqs[(freqs >= low * (1 - sweeps.SAME)) & (freqs <= high * (1 + sweeps.SAME))]
     if len(held) == 2:

@@ -104,7 +104,7 @@ def group_delay(antenna: Radiator, freqs: ArrayLike, theta: ArrayLike, phi: Arra
     """
     if getattr(checks.instance(antenna, Radiator, "antenna"), "excitations", ()):
         antenna = antenna.per_unit_excitation()  # type: ignore[attr-defined]
-    freqs, held = antenna._frequencies(freqs), antenna.frequencies
+    freqs, held = antenna._frequencies(freqs), antenna.freqs
     if held is None:
         sides = freqs * (1 - 1e-5), np.minimum(freqs * (1 + 1e-5), antenna.band[1])
     elif len(held) > 1:

@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> None:
     positions, intended = read_elements(arguments.elements, arguments.length_unit)
     antenna, reference = files.load(arguments.file), arguments.reference and files.load(arguments.reference)
     with about(f"{arguments.file}, {arguments.elements}"):
-        if arguments.freq is None and (antenna.frequencies is None or len(antenna.frequencies) > 1):
+        if arguments.freq is None and (antenna.freqs is None or len(antenna.freqs) > 1):
             raise TdnfError("the result has more than one frequency; choose one with --freq")
         freq = arguments.freq or antenna.band[0]
         found = diagnose(

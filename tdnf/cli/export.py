@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> None:
     content = files.read(arguments.file, **options)
     freqs = arguments.freqs
     if isinstance(content, Radiator):
-        held = content.frequencies
+        held = content.freqs
         if (
             held is None
             or freqs is None

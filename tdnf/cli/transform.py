@@ -37,6 +37,9 @@ def add_arguments(command: ArgumentParser) -> None:
         "--ellipsoid", metavar="A,B", type=lengths(2), help="the semi-axes that a wide mesh was planned for"
     )
     plane.add_argument("--window", choices=WINDOWS, help="for a wide mesh's interpolation")
+    plane.add_argument(
+        "--retained", metavar="N", type=int, help="the mesh's lines that it uses on each side (8)"
+    )
     pulses = command.add_argument_group("pulses on a plane")
     pulses.add_argument(
         "--no-gate", action="store_true", help="leave the echo of the plane's edges in spectra"
@@ -56,7 +59,7 @@ def run(arguments: Namespace) -> None:
     options = {
         "probe": _probe(arguments),
         "aperture": arguments.aperture,
-        **{name: getattr(arguments, name) for name in ("taper", "ellipsoid", "window")},
+        **{name: getattr(arguments, name) for name in ("taper", "ellipsoid", "window", "retained")},
         "gate": False if arguments.no_gate else None,
         "interpolation": arguments.interpolation,
         "probe_response": arguments.probe_response and files.read_response(arguments.probe_response),

@@ -40,7 +40,7 @@ def lengths(*counts: int) -> Callable[[str], tuple[float, ...]]:
 
 def one_frequency(arguments: argparse.Namespace, content: Radiator | Scan) -> float | None:
     """Several may be given only to name those of a file."""
-    listed = not content.pulsed if isinstance(content, Scan) else content.frequencies is not None
+    listed = not content.pulsed if isinstance(content, Scan) else content.freqs is not None
     if arguments.freq is None and arguments.freqs is not None and not listed:
         raise TdnfError("the figures are at one frequency, so --freq must name one")
     freq: float | None = arguments.freq

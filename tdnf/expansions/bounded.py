@@ -41,7 +41,7 @@ class Bounded(Radiator):
     def __init__(self, whole: Radiator, grounds: FloatArray, openings: Sequence[Opening] = ()) -> None:
         self.whole, self.grounds, self.openings = whole, grounds, tuple(openings)
         self.medium, self.notes, self.feed = whole.medium, whole.notes, whole.feed
-        self.frequencies, self.dimensions = whole.frequencies, whole.dimensions
+        self.freqs, self.dimensions = whole.freqs, whole.dimensions
         self.normal = grounds[0, :3] if len(grounds) == 1 else None
 
     @property

@@ -18,7 +18,7 @@ class PerUnit(Radiator):
         self.record, self.reference = record, reference
         self.feed = record.feed and record.feed._driven_by(None)
         self.medium, self.notes, self.coverage = record.medium, record.notes, record.coverage
-        self.normal, self.frequencies, self.dimensions = record.normal, record.frequencies, record.dimensions
+        self.normal, self.freqs, self.dimensions = record.normal, record.freqs, record.dimensions
 
     @property
     def description(self) -> str:

@@ -163,7 +163,7 @@ class Sampled:
                     f"with that length unit the band ends at {hertz(high * self._hertz)}; give --freq in Hz"
                 )
             return np.unique(antenna._frequencies(own))
-        return np.array([antenna._strongest]) if antenna.frequencies is None else antenna.frequencies
+        return np.array([antenna._strongest]) if antenna.freqs is None else antenna.freqs
 
     def order(self, tol: float) -> int:
         """That of the harmonics which carry the field about the origin."""
@@ -200,7 +200,7 @@ def _far_field_unit(antenna: Radiator, units: NaturalUnits) -> float:
     if (reference := getattr(antenna, "reference", None)) is not None:
         peak = abs(reference.values).argmax()
         return float(volts * reference.values[peak] / units.currents((reference,))[0].values[peak])
-    return volts * (units.time if antenna.frequencies is None else 1.0)
+    return volts * (units.time if antenna.freqs is None else 1.0)
 
 
 def is_even(line: FloatArray) -> bool:

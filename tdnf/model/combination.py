@@ -33,11 +33,11 @@ class Combination(Radiator):
         self.normal = normals[0] if normals else None
         self._band = max(part.band[0] for part in parts), min(part.band[1] for part in parts)
         low, high = self._band[0] * (1 - sweeps.SAME), self._band[1] * (1 + sweeps.SAME)
-        for held in (part.frequencies for part in parts if part.frequencies is not None):
-            freqs = held if self.frequencies is None else self.frequencies
+        for held in (part.freqs for part in parts if part.freqs is not None):
+            freqs = held if self.freqs is None else self.freqs
             same = abs(held[sweeps.nearest(held, freqs)] - freqs) <= sweeps.SAME * freqs
-            self.frequencies = freqs[same & (low <= freqs) & (freqs <= high)]
-        if low > high or (self.frequencies is not None and not len(self.frequencies)):
+            self.freqs = freqs[same & (low <= freqs) & (freqs <= high)]
+        if low > high or (self.freqs is not None and not len(self.freqs)):
             raise TdnfError("these results have no frequency in common, so they cannot be added")
 
     @property
@@ -46,7 +46,7 @@ class Combination(Radiator):
 
     @property
     def band(self) -> tuple[float, float]:
-        return self._band if self.frequencies is None else super().band
+        return self._band if self.freqs is None else super().band
 
     @property
     def minimum_sphere(self) -> tuple[FloatArray, float]:
@@ -54,7 +54,7 @@ class Combination(Radiator):
 
     @property
     def _strongest(self) -> float:
-        if self.frequencies is not None:
+        if self.freqs is not None:
             return super()._strongest
         return float(np.clip(self.terms[0][1]._strongest, *self._band))
 
@@ -111,7 +111,7 @@ class Combination(Radiator):
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
         from scipy.interpolate import make_interp_spline
 
-        if self.frequencies is not None:
+        if self.freqs is not None:
             return super()._transient(theta, phi, time_step)
         if any(weight.imag for weight, _ in self.terms):
             raise TdnfError("a result with complex weights has spectra only, and no waveform")

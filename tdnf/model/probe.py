@@ -157,7 +157,7 @@ class Probe:
     def _neighbours(self, freq: float) -> list[tuple[float, float]]:
         """The pattern's frequencies that make up this one, with their weights."""
         assert self._antenna is not None
-        freq, held = float(np.clip(freq, *self._antenna.band)), self._antenna.frequencies
+        freq, held = float(np.clip(freq, *self._antenna.band)), self._antenna.freqs
         if held is None:
             return [(freq, 1.0)]
         closest = float(held[sweeps.nearest(held, np.array([freq]))[0]])

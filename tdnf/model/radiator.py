@@ -31,7 +31,7 @@ class Radiator(ABC):
     coordinates. A scalar argument counts as an array of one.
 
     The public methods check their arguments; a representation fills in the private ones. It must give
-    `_pattern` or `_toward`, and `band` unless it has `frequencies`.
+    `_pattern` or `_toward`, and `band` unless it has `freqs`.
     """
 
     medium: Medium
@@ -42,7 +42,7 @@ class Radiator(ABC):
     #: If that part is a half space, the unit vector that points into it.
     normal: FloatArray | None = None
     #: The only frequencies that it holds, in rising order; None if it answers anywhere in its band.
-    frequencies: FloatArray | None = None
+    freqs: FloatArray | None = None
     #: 2 for a field that does not vary along z. It answers at θ = π/2 only, where E → F e^{-jkρ} / √ρ; its power
     #: is per unit length, and its directivity is against a line that radiates evenly.
     dimensions: int = 3
@@ -88,8 +88,8 @@ class Radiator(ABC):
     @property
     def band(self) -> tuple[float, float]:
         """The lowest and highest frequency that may be asked for."""
-        assert self.frequencies is not None
-        return float(self.frequencies[0]), float(self.frequencies[-1])
+        assert self.freqs is not None
+        return float(self.freqs[0]), float(self.freqs[-1])
 
     @property
     @abstractmethod
@@ -214,8 +214,8 @@ class Radiator(ABC):
         unit = "Hz" if self.medium.si else "in units of c per length unit"
         if freqs.min() <= 0:
             raise TdnfError(f"frequencies must be positive, not {freqs.min():g}")
-        if self.frequencies is not None:
-            return self.frequencies[sweeps.rows(self.frequencies, freqs, unit)]
+        if self.freqs is not None:
+            return self.freqs[sweeps.rows(self.freqs, freqs, unit)]
         if freqs.max() > high * (1 + 1e-9):
             raise TdnfError(f"frequency {freqs.max():g} is above this result's fmax, {high:g} {unit}")
         if freqs.min() < low * (1 - 1e-9):
@@ -290,8 +290,8 @@ class Radiator(ABC):
     @property
     def _strongest(self) -> float:
         """The frequency at which about the most is radiated; of a sweep, the middle one."""
-        assert self.frequencies is not None
-        return float(self.frequencies[len(self.frequencies) // 2])
+        assert self.freqs is not None
+        return float(self.freqs[len(self.freqs) // 2])
 
     def _valid(self, freqs: FloatArray) -> BoolArray:
         return np.ones(len(freqs), bool)
@@ -333,8 +333,8 @@ class Radiator(ABC):
 
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
         """Of a sweep, taken as a pulse's spectrum."""
-        assert self.frequencies is not None
-        sweeps.check_for_waveforms(self.frequencies)
+        assert self.freqs is not None
+        sweeps.check_for_waveforms(self.freqs)
         center, radius = self.minimum_sphere
         earliest = -(float(np.linalg.norm(center)) + radius) / self.medium.speed
-        return sweeps.waveforms(self.pattern(self.frequencies, theta, phi), earliest, time_step)
+        return sweeps.waveforms(self.pattern(self.freqs, theta, phi), earliest, time_step)

@@ -96,9 +96,9 @@ def scale_of(antenna: Radiator, freq: float) -> float | None:
 
 def spread_over_band(antenna: Radiator, most: int) -> FloatArray:
     """At most so many frequencies across the valid band, and fewer for an antenna whose pattern is slow to survey."""
-    freqs = np.linspace(*antenna.band, 401)[1:] if antenna.frequencies is None else antenna.frequencies
+    freqs = np.linspace(*antenna.band, 401)[1:] if antenna.freqs is None else antenna.freqs
     valid = np.flatnonzero(antenna.valid(freqs))
-    if antenna.frequencies is None and len(valid):
+    if antenna.freqs is None and len(valid):
         freqs = freqs[valid]
     directions = (np.pi / resolving_spacing(antenna, float(freqs[-1]))) ** (antenna.dimensions - 1) * 2
     count = min(most, len(freqs), max(5, int(_BUDGET / directions)))

@@ -131,7 +131,7 @@ def _of_scan(scan: Scan, freq: float) -> Iterator[_Picture]:
 
 
 def _of_result(antenna: Radiator, look: Look, calibration: Calibration | None) -> Iterator[_Picture]:
-    flat, freq, held = "rectilinear", look.freq, antenna.frequencies
+    flat, freq, held = "rectilinear", look.freq, antenna.freqs
     planes = cuts.main_planes(antenna, look)
     for projection in (flat, "polar"):
         for plane in planes:

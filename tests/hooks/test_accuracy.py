@@ -6,8 +6,9 @@ import pytest
 
 import fdtd_hooks
 import tdnf
-from validation import multipoles, oracles, processes, scenes
-from validation.multipoles import FREQS, PHI, THETA, WEIGHT, pattern
+from validation import oracles, processes, scenes
+from validation.cases import multipoles
+from validation.cases.multipoles import FREQS, PHI, THETA, WEIGHT, pattern
 from validation.oracles import relative_error
 from validation.schemes import scheme_difference
 

@@ -4,8 +4,9 @@ import numpy as np
 
 import fdtd_hooks
 import tdnf
-from validation import probes, rounded, scenes
-from validation.rounded import NATURAL, circle
+from validation import probes, scenes
+from validation.cases import rounded
+from validation.cases.rounded import NATURAL, circle
 
 
 def test_an_off_centre_box_gives_a_scans_multipoles():

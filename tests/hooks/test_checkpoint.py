@@ -10,7 +10,7 @@ import pytest
 
 import fdtd_hooks
 import tdnf
-from validation.fed_dipole import wire
+from validation.cases.fed_dipole import wire
 from validation.oracles import relative_error
 
 STORED = Path(__file__).parent / "checkpoint-1"

@@ -9,8 +9,9 @@ import fdtd_hooks
 import tdnf
 from fdtd_hooks import add_lumped_feed
 from fdtd_hooks.real_meep import mp
-from validation import fed_dipole, nec, processes
-from validation.fed_dipole import wire
+from validation import nec, processes
+from validation.cases import fed_dipole
+from validation.cases.fed_dipole import wire
 
 CELLS = 11
 FREQS = np.array([0.4, 0.45, 0.5, 0.6]) / CELLS

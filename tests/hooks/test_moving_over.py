@@ -6,8 +6,9 @@ import pytest
 
 import fdtd_hooks
 import tdnf
-from validation import oracles, scenes, settings
-from validation.multipoles import FREQS, pattern
+from validation import oracles, scenes
+from validation.cases import settings
+from validation.cases.multipoles import FREQS, pattern
 from validation.oracles import relative_error
 
 

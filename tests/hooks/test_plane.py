@@ -4,7 +4,8 @@ import pytest
 
 import fdtd_hooks
 import tdnf
-from validation import oracles, planar_meep, scenes
+from validation import oracles, scenes
+from validation.cases import planar_meep
 from validation.report import expecting
 
 BURST = oracles.Burst(0.5, 0.8, 3.0, np.pi / 2)

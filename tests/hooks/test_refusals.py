@@ -159,7 +159,7 @@ def test_a_record_of_noise_or_of_half_a_run_is_not_valid(pulse, place, until, do
     sim.run(box.step, until=until)
     with pytest.warns(tdnf.AccuracyWarning, match=doubt) if doubt else nullcontext():
         antenna = box.result()
-    freqs = np.linspace(0.1, box.fmax, 30) if antenna.frequencies is None else 0.75
+    freqs = np.linspace(0.1, box.fmax, 30) if antenna.freqs is None else 0.75
     for form in (antenna, antenna.per_unit_excitation()):
         assert not form.pattern(freqs, 1, 1).valid.any()
     with pytest.warns(tdnf.AccuracyWarning, match="unreliable"):

@@ -14,8 +14,9 @@ import pytest
 import fdtd_hooks
 import tdnf
 from fdtd_hooks import memory
-from validation import processes, same_scene
-from validation.same_scene import (
+from validation import processes
+from validation.cases import same_scene
+from validation.cases.same_scene import (
     FREQS,
     MIRRORS,
     PHI,

@@ -6,10 +6,11 @@ import pytest
 
 import fdtd_hooks
 import tdnf
-from validation import scattering, scenes
-from validation.multipoles import FREQS
+from validation import scenes
+from validation.cases import scattering
+from validation.cases.multipoles import FREQS
+from validation.cases.settings import finished
 from validation.report import expecting
-from validation.settings import finished
 
 
 @pytest.fixture(scope="module")

@@ -9,11 +9,12 @@ from scipy import integrate, special
 
 import fdtd_hooks
 import tdnf
-from validation import line_oracles, oracles, scenes, settings
-from validation.multipoles import FREQS, PHI, THETA, WEIGHT, pattern
+from validation import line_oracles, oracles, scenes
+from validation.cases import settings
+from validation.cases.multipoles import FREQS, PHI, THETA, WEIGHT, pattern
+from validation.cases.settings import finished, open_but
 from validation.oracles import Burst, relative_error
 from validation.report import expecting
-from validation.settings import finished, open_but
 
 DIPOLE = [scenes.on_node((0.1, 0, 0), 0, resolution=10)]
 
@@ -251,7 +252,7 @@ def test_a_plane_has_a_steady_state_too():
     )
     assert relative_error(np.stack([scan.channels["ex"].T, scan.channels["ey"].T], axis=-1), exact) < 0.04
     with expecting(""):
-        assert plane.result().frequencies.tolist() == [0.75]
+        assert plane.result().freqs.tolist() == [0.75]
 
 
 def test_an_open_box_lacks_just_its_face_and_says_so():

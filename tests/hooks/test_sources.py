@@ -8,9 +8,9 @@ from scipy.interpolate import interp1d
 import fdtd_hooks
 import tdnf
 from validation import oracles, scenes
-from validation.multipoles import FREQS, PHI, THETA, WEIGHT, pattern
+from validation.cases.multipoles import FREQS, PHI, THETA, WEIGHT, pattern
+from validation.cases.settings import finished
 from validation.oracles import Burst, relative_error
-from validation.settings import finished
 
 PLACE = (0.1, 0, 0)
 BURST, BUMP = Burst(0.75, 1.2, 5.0, 0.4), Burst(0.0, 0.5, 2.5)

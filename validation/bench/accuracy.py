@@ -19,8 +19,9 @@ import numpy as np
 import fdtd_hooks
 from fdtd_hooks.real_meep import mp
 
-from .. import multipoles, processes, scattering, scenes
-from ..multipoles import FREQS, PHI, THETA, WEIGHT
+from .. import processes, scenes
+from ..cases import multipoles, scattering
+from ..cases.multipoles import FREQS, PHI, THETA, WEIGHT
 from ..oracles import Array, relative_error
 from ..report import Figure
 

@@ -16,7 +16,8 @@ from tdnf.transforms.currents.problem import Problem
 from tdnf.transforms.currents.samples import Samples, orientations
 from tdnf.transforms.currents.surfaces import Outline, frame_of
 
-from .. import currents, ponnapalli, processes
+from .. import processes
+from ..cases import currents, ponnapalli
 from ..oracles import Dipole
 from ..report import Figure
 

@@ -19,9 +19,10 @@ import numpy as np
 import tdnf
 from tdnf.numerics import dipole_sums
 
-from .. import currents, oracles, probes, processes, rounded
+from .. import oracles, probes, processes
+from ..cases import currents, rounded
+from ..cases.planar import NATURAL
 from ..oracles import Array, Burst, Dipole
-from ..planar import NATURAL
 from ..report import Figure
 
 _TIMES = 10

@@ -8,7 +8,8 @@ import numpy as np
 
 import tdnf
 
-from .. import oracles, planar, processes
+from .. import oracles, processes
+from ..cases import planar
 from ..report import Figure
 
 _LINES, _SAMPLES = 256, 1024

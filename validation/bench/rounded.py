@@ -10,7 +10,8 @@ from scipy import fft, special
 
 import tdnf
 
-from .. import oracles, probes, processes, rounded
+from .. import oracles, probes, processes
+from ..cases import rounded
 from ..oracles import Dipole
 from ..report import Figure
 

@@ -39,20 +39,20 @@ class Currents:
 
 
 class EquivalentCurrents(Radiator):
-    """One solution for each of the rising `frequencies`. `front` is the way that the aperture faces."""
+    """One solution for each of the rising `freqs`. `front` is the way that the aperture faces."""
 
-    frequencies: FloatArray
+    freqs: FloatArray
 
     def __init__(
         self,
-        frequencies: FloatArray,
+        freqs: FloatArray,
         solutions: Sequence[Solution],
         *,
         front: FloatArray,
         medium: Medium,
         notes: Sequence[str] = (),
     ) -> None:
-        self.frequencies, self._solutions, self._front = frequencies, tuple(solutions), front
+        self.freqs, self._solutions, self._front = freqs, tuple(solutions), front
         self.medium, self.notes = medium, tuple(notes)
         if not solutions[0].closed:
             self.normal, self.coverage = front, "the half space in front of the aperture"
@@ -70,12 +70,12 @@ class EquivalentCurrents(Radiator):
     def description(self) -> str:
         surface = "a box" if self.normal is None else "a plane"
         worst = "up to " * (len(self._solutions) > 1) + decibels(self.residual.max())
-        freqs = sweeps.described(self.frequencies, self.medium)
+        freqs = sweeps.described(self.freqs, self.medium)
         return f"equivalent currents on {surface}, {freqs}, with a residual of {worst}"
 
     @property
     def minimum_sphere(self) -> tuple[FloatArray, float]:
-        corners = np.concatenate([solution.bounds / k for solution, k in self._at(self.frequencies)])
+        corners = np.concatenate([solution.bounds / k for solution, k in self._at(self.freqs)])
         low, high = corners.min(axis=0), corners.max(axis=0)
         return (low + high) / 2, float(np.linalg.norm(high - low)) / 2
 
@@ -99,8 +99,8 @@ class EquivalentCurrents(Radiator):
 
     def _at(self, freqs: FloatArray) -> list[tuple[Solution, float]]:
         """Each frequency's solution and wavenumber."""
-        rows = sweeps.nearest(self.frequencies, freqs)
-        return [(self._solutions[i], 2 * np.pi * self.frequencies[i] / self.medium.speed) for i in rows]
+        rows = sweeps.nearest(self.freqs, freqs)
+        return [(self._solutions[i], 2 * np.pi * self.freqs[i] / self.medium.speed) for i in rows]
 
     def _valid(self, freqs: FloatArray) -> BoolArray:
         return np.array([solution.trusted.any() for solution, _ in self._at(freqs)])

@@ -54,7 +54,7 @@ class CylindricalWaves(Radiator):
     _spans: dict[float, FloatArray] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
-        self.medium, self.frequencies = self.scan.medium, None if self.scan.pulsed else self.scan.freqs
+        self.medium, self.freqs = self.scan.medium, None if self.scan.pulsed else self.scan.freqs
         places = self.scan.coordinates.reshape(self.count, -1, 3)
         self.scan_radius, self.first_phi, self.z = (
             float(places[0, 0, 0]),

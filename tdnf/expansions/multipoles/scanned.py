@@ -28,9 +28,9 @@ class Capped(Radiator):
         return np.where(self._valid(freqs)[:, None], self._spans(freqs), (np.pi, 0))
 
     def _spans(self, freqs: FloatArray) -> FloatArray:
-        if self.frequencies is None:
+        if self.freqs is None:
             return np.repeat(self.spans, len(freqs), axis=0)
-        return self.spans[sweeps.nearest(self.frequencies, freqs)]
+        return self.spans[sweeps.nearest(self.freqs, freqs)]
 
     @property
     def _whole(self) -> bool:
@@ -68,7 +68,7 @@ class Capped(Radiator):
 
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:
         waves = super()._transient(theta, phi, time_step)
-        if self.frequencies is not None:
+        if self.freqs is not None:
             return waves
         return replace(
             waves, valid_until=np.where(modes.within(self.spans, theta).T, waves.valid_until, waves.time[0])
@@ -83,7 +83,7 @@ class ScannedSweep(Capped, MultipoleSweep):
         self.holds, self.spans = holds, spans
 
     def _valid(self, freqs: FloatArray) -> BoolArray:
-        return self.holds[sweeps.nearest(self.frequencies, freqs)]
+        return self.holds[sweeps.nearest(self.freqs, freqs)]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -34,20 +34,20 @@ class _SoundWaves(HarmonicFarField):
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class _Sweep(_SoundWaves):
-    frequencies: FloatArray
+    freqs: FloatArray
     coefficients: ComplexArray
     holds: BoolArray
 
     @property
     def description(self) -> str:
         order = math.isqrt(self.coefficients.shape[-1]) - 1
-        return f"sound as multipoles to order {order}, {sweeps.described(self.frequencies, self.medium)}"
+        return f"sound as multipoles to order {order}, {sweeps.described(self.freqs, self.medium)}"
 
     def _coefficients(self, freqs: FloatArray) -> ComplexArray:
-        return self.coefficients[sweeps.nearest(self.frequencies, freqs)]
+        return self.coefficients[sweeps.nearest(self.freqs, freqs)]
 
     def _valid(self, freqs: FloatArray) -> BoolArray:
-        return self.holds[sweeps.nearest(self.frequencies, freqs)]
+        return self.holds[sweeps.nearest(self.freqs, freqs)]
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

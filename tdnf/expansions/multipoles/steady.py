@@ -28,7 +28,7 @@ _UNSETTLED = 1e-2
 class SteadyState(Scatterer):
     """Phasors: the field in time is Re(F e^{jωt}), and the power is its mean."""
 
-    frequencies: FloatArray
+    freqs: FloatArray
     #: The far field about `center` on the real harmonics, (F, 2, L).
     coefficients: ComplexArray
     center: FloatArray
@@ -44,7 +44,7 @@ class SteadyState(Scatterer):
 
     @property
     def description(self) -> str:
-        held = sweeps.described(self.frequencies, self.medium)
+        held = sweeps.described(self.freqs, self.medium)
         return f"a {self.dimensions}-D steady state to order {self.order}, {held}"
 
     @property
@@ -60,7 +60,7 @@ class SteadyState(Scatterer):
         if not self.drive.all():
             raise TdnfError(
                 "the sources' currents cannot be divided out, because the run had nonlinear media, or no known "
-                f"source at frequency {self.frequencies[self.drive == 0][0]:g}"
+                f"source at frequency {self.freqs[self.drive == 0][0]:g}"
             )
         size = abs(self.drive)
         return replace(
@@ -76,10 +76,10 @@ class SteadyState(Scatterer):
         )
 
     def _times(self, factor: complex) -> Radiator:
-        return self._scaled(np.full(len(self.frequencies), factor))
+        return self._scaled(np.full(len(self.freqs), factor))
 
     def _rows(self, freqs: FloatArray) -> np.ndarray:
-        return sweeps.nearest(self.frequencies, freqs)
+        return sweeps.nearest(self.freqs, freqs)
 
     def _coefficients(self, freqs: FloatArray) -> ComplexArray:
         return self.coefficients[self._rows(freqs)]
@@ -142,7 +142,7 @@ def from_record(
             drive,
         )
     return steady_type(record.dimensions)(
-        frequencies=freqs,
+        freqs=freqs,
         coefficients=coefficients * gain[:, None, None],
         center=record.center,
         radius=record.radius,

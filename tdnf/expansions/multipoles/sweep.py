@@ -12,16 +12,16 @@ from .spherical import SphericalWaves
 
 
 class MultipoleSweep(SphericalWaves):
-    """The far field about `center` on the real harmonics, (F, 2, L), at the rising `frequencies`.
+    """The far field about `center` on the real harmonics, (F, 2, L), at the rising `freqs`.
 
     `noise` is the share of each frequency's field below which an order may be noise.
     """
 
-    frequencies: FloatArray
+    freqs: FloatArray
 
     def __init__(
         self,
-        frequencies: FloatArray,
+        freqs: FloatArray,
         coefficients: ComplexArray,
         *,
         center: FloatArray,
@@ -30,13 +30,13 @@ class MultipoleSweep(SphericalWaves):
         medium: Medium,
         notes: Sequence[str] = (),
     ) -> None:
-        self.frequencies, self.coefficients = frequencies, coefficients
+        self.freqs, self.coefficients = freqs, coefficients
         self.center, self.radius, self.noise = center, radius, noise
         self.medium, self.notes = medium, tuple(notes)
 
     @property
     def description(self) -> str:
-        return f"multipoles to order {self.order}, {sweeps.described(self.frequencies, self.medium)}"
+        return f"multipoles to order {self.order}, {sweeps.described(self.freqs, self.medium)}"
 
     @property
     def minimum_sphere(self) -> tuple[FloatArray, float]:
@@ -47,7 +47,7 @@ class MultipoleSweep(SphericalWaves):
         return harmonics.order_of(self.coefficients.shape[-1])
 
     def _coefficients(self, freqs: FloatArray) -> ComplexArray:
-        return self.coefficients[sweeps.nearest(self.frequencies, freqs)]
+        return self.coefficients[sweeps.nearest(self.freqs, freqs)]
 
     def _noise_floor(self, freqs: FloatArray) -> FloatArray:
         return self.noise * np.sqrt(self._squares(freqs).sum(axis=(1, 2)))

@@ -33,7 +33,7 @@ class ListedMultipoles(MultipoleSweep):
 
     def __init__(
         self,
-        frequencies: FloatArray,
+        freqs: FloatArray,
         coefficients: ComplexArray,
         medium: Medium,
         notes: Sequence[str],
@@ -45,9 +45,9 @@ class ListedMultipoles(MultipoleSweep):
         squares = harmonics.squares_by_order(coefficients).sum(axis=1)
         beyond = np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]
         orders = (beyond > max(_FAINT, 3 * noise) ** 2 * beyond[:, :1]).sum(axis=1).clip(1)
-        radius = float((orders * medium.speed / (2 * np.pi * frequencies)).max())
+        radius = float((orders * medium.speed / (2 * np.pi * freqs)).max())
         super().__init__(
-            frequencies,
+            freqs,
             coefficients,
             center=np.zeros(3),
             radius=radius,
@@ -78,17 +78,17 @@ class ListedMultipoles(MultipoleSweep):
     def _add_rest(self, field: ComplexArray, freqs: FloatArray, theta: FloatArray, phi: FloatArray) -> None:
         if self._rest is not None:
             frames = harmonics.frames(theta, phi)
-            for part, index in zip(field, sweeps.nearest(self.frequencies, freqs), strict=True):
+            for part, index in zip(field, sweeps.nearest(self.freqs, freqs), strict=True):
                 part += self._rest.toward(index, frames)[0].reshape(part.shape)
 
 
 class ListedField(Radiator):
     """A far field interpolated among a table's values. Where the table has none, it is zero and not valid."""
 
-    frequencies: FloatArray
+    freqs: FloatArray
 
     def __init__(self, table: Tabulation, folded: Tabulation, medium: Medium, notes: Sequence[str]) -> None:
-        self._table, self._layout, self.frequencies = table, table.layout, table.freqs
+        self._table, self._layout, self.freqs = table, table.layout, table.freqs
         self.medium, self.notes = medium, tuple(notes)
         below = folded.first > np.pi / 2 + folding.ROUNDED
         #: Whether it lists zeros below the horizon, as solvers do over a ground plane.
@@ -117,13 +117,13 @@ class ListedField(Radiator):
 
     @property
     def description(self) -> str:
-        return f"a table of {self._extent}, {sweeps.described(self.frequencies, self.medium)}"
+        return f"a table of {self._extent}, {sweeps.described(self.freqs, self.medium)}"
 
     @cached_property
     def minimum_sphere(self) -> tuple[FloatArray, float]:
         """An estimate. By Bernstein's inequality, a field changes by at most kr times its peak in a radian."""
         radius, unit = 0.0, self._mesh.frames[0]
-        for index, freq in enumerate(self.frequencies):
+        for index, freq in enumerate(self.freqs):
             vectors, rate = self._mesh.vectors(index), 0.0
             for axis in (0, 1):
                 change, arc = (np.linalg.norm(np.diff(v, axis=axis), axis=-1) for v in (vectors, unit))
@@ -150,7 +150,7 @@ class ListedField(Radiator):
 
     def _listed_peak(self, freq: float) -> tuple[float, float, float]:
         """θ and φ of the largest listed value, and the lines' spacing there. On a cut, both are the cut's own."""
-        table, sizes = self._mesh.table, self._sizes[sweeps.nearest(self.frequencies, np.array([freq]))[0]]
+        table, sizes = self._mesh.table, self._sizes[sweeps.nearest(self.freqs, np.array([freq]))[0]]
         row, column = np.unravel_index(sizes.argmax(), sizes.shape)
         steps = [
             np.diff(line).max()
@@ -190,7 +190,7 @@ class ListedField(Radiator):
         frames, width = harmonics.frames(theta, phi), self._table.values.shape[-1]
         field = np.empty((len(freqs), len(theta), width), np.complex128)
         valid = np.empty(field.shape[:2], bool)
-        for row, index in enumerate(sweeps.nearest(self.frequencies, freqs)):
+        for row, index in enumerate(sweeps.nearest(self.freqs, freqs)):
             field[row], error = self._mesh.toward(index, frames)
             valid[row] = error <= _VALID * self._peaks[index] * ~self._mesh.at_horizon(frames[0])
             for axis in self._undersampled(index):
@@ -202,13 +202,13 @@ class ListedField(Radiator):
     def _valid(self, freqs: FloatArray) -> BoolArray:
         if self._table.valid is None:
             return super()._valid(freqs)
-        rows = sweeps.nearest(self.frequencies, freqs)
+        rows = sweeps.nearest(self.freqs, freqs)
         return np.asarray(
             (self._table.valid[rows] & ~np.isnan(self._table.values[rows, ..., 0])).any(axis=(1, 2))
         )
 
     def _power(self, freqs: FloatArray) -> FloatArray:
-        rows = sweeps.nearest(self.frequencies, freqs)
+        rows = sweeps.nearest(self.freqs, freqs)
         if not self._whole and self._table.power is not None:
             if self._table.basis:
                 warn(

@@ -14,7 +14,7 @@ from . import kinds, nodes
 def _write(group: h5py.Group, antenna: EquivalentCurrents) -> None:
     nodes.set_common(group, antenna.medium, (), antenna.notes)
     group.attrs["front"] = antenna._front
-    nodes.set_array(group, "freqs", antenna.frequencies)
+    nodes.set_array(group, "freqs", antenna.freqs)
     for index, solution in enumerate(antenna._solutions):
         member = group.create_group(f"solutions/{index}")
         member.attrs.update(residual=solution.residual, iterations=solution.iterations, peaks=solution.peaks)
@@ -31,7 +31,7 @@ def _write(group: h5py.Group, antenna: EquivalentCurrents) -> None:
 
 
 def _read(group: h5py.Group) -> EquivalentCurrents:
-    common, freqs, members = nodes.common(group), nodes.frequencies(group), nodes.member(group, "solutions")
+    common, freqs, members = nodes.common(group), nodes.freqs(group), nodes.member(group, "solutions")
     solutions = [_solution(nodes.member(members, str(index))) for index in range(len(freqs))]
     front = nodes.vector(group, "front")
     if abs(np.linalg.norm(front) - 1) > 1e-9:

@@ -156,7 +156,7 @@ def common(group: h5py.Group) -> dict[str, Any]:
     return {"medium": medium, "excitations": waveforms(group, "excitations"), "notes": texts(group, "notes")}
 
 
-def frequencies(group: h5py.Group) -> Array:
+def freqs(group: h5py.Group) -> Array:
     freqs = array(group, "freqs", None).astype(float)
     if (np.diff(freqs, prepend=0) <= 0).any():
         raise TdnfError("freqs must be positive and rising")

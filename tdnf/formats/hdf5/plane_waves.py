@@ -20,7 +20,7 @@ def _write_waves(group: h5py.Group, antenna: PlaneWaves) -> None:
     nodes.set_common(group, antenna.medium, (), antenna.notes)
     nodes.set_text(group, facing=plane.facing)
     group.attrs.update(center=plane.center, spacing=plane.spacing, taper=antenna._taper)
-    nodes.set_array(group, "freqs", antenna.frequencies)
+    nodes.set_array(group, "freqs", antenna.freqs)
     for name, values in zip(plane.channels, antenna._values, strict=True):
         nodes.set_array(group, name, values)
     write_lattice(group, plane.lattice)
@@ -29,7 +29,7 @@ def _write_waves(group: h5py.Group, antenna: PlaneWaves) -> None:
 
 
 def _read_waves(group: h5py.Group) -> PlaneWaves:
-    common, freqs, facing = nodes.common(group), nodes.frequencies(group), nodes.text(group, "facing")
+    common, freqs, facing = nodes.common(group), nodes.freqs(group), nodes.text(group, "facing")
     spacing = checks.axis(nodes.attribute(group, "spacing"), "spacing")
     if facing not in FACINGS or len(spacing) != 2 or spacing.min() <= 0:
         raise TdnfError("its facing and spacing do not describe a plane")

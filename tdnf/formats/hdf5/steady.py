@@ -15,18 +15,18 @@ _SIZES = ("floor", "change", "incident")
 def _write_steady(group: h5py.Group, state: SteadyState) -> None:
     nodes.set_common(group, state.medium, (), state.notes)
     group.attrs.update(center=state.center, radius=state.radius)
-    nodes.set_array(group, "freqs", state.frequencies)
+    nodes.set_array(group, "freqs", state.freqs)
     for name in ("coefficients", "drive", *_SIZES):
         nodes.set_array(group, name, getattr(state, name))
 
 
 def _read_steady(dimensions: int, group: h5py.Group) -> SteadyState:
-    common, freqs = nodes.common(group), nodes.frequencies(group)
+    common, freqs = nodes.common(group), nodes.freqs(group)
     coefficients = nodes.complex_array(group, "coefficients", len(freqs), 2, None).astype(complex, copy=False)
     check_modes(dimensions, coefficients, "coefficients")
     sizes: dict[str, Any] = {name: nodes.array(group, name, len(freqs)) for name in _SIZES}
     return steady_type(dimensions)(
-        frequencies=freqs,
+        freqs=freqs,
         coefficients=coefficients,
         center=nodes.vector(group, "center"),
         radius=nodes.positive(group, "radius"),

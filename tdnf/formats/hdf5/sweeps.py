@@ -21,18 +21,18 @@ _POSITIVE = ("step", "fmax", "noise")
 def write_sweep(group: h5py.Group, antenna: MultipoleSweep) -> None:
     nodes.set_common(group, antenna.medium, (), antenna.notes)
     group.attrs.update(center=antenna.center, radius=antenna.radius, noise=antenna.noise)
-    nodes.set_array(group, "freqs", antenna.frequencies)
+    nodes.set_array(group, "freqs", antenna.freqs)
     nodes.set_array(group, "coefficients", antenna.coefficients)
 
 
 def sweep_arguments(group: h5py.Group) -> dict[str, Any]:
     """Those of `MultipoleSweep`."""
-    common, freqs = nodes.common(group), nodes.frequencies(group)
+    common, freqs = nodes.common(group), nodes.freqs(group)
     coefficients = nodes.complex_array(group, "coefficients", len(freqs), 2, None).astype(complex, copy=False)
     if harmonics.mode_count(harmonics.order_of(coefficients.shape[2])) != coefficients.shape[2]:
         raise TdnfError(f"coefficients has shape {coefficients.shape}, which is not (frequencies, 2, N(N+2))")
     return {
-        "frequencies": freqs,
+        "freqs": freqs,
         "coefficients": coefficients,
         "center": nodes.vector(group, "center"),
         "radius": nodes.positive(group, "radius"),
@@ -48,7 +48,7 @@ def _write_marks(group: h5py.Group, antenna: ScannedSweep | SoundSweep) -> None:
 
 
 def _marks(group: h5py.Group) -> dict[str, Any]:
-    count = len(nodes.frequencies(group))
+    count = len(nodes.freqs(group))
     return {"holds": nodes.flags(group, "holds", count), "spans": nodes.array(group, "spans", count, 2)}
 
 
@@ -77,7 +77,7 @@ def _write_sound(group: h5py.Group, antenna: SoundSweep | SoundRecord) -> None:
     nodes.set_common(group, antenna.medium, (), antenna.notes)
     group.attrs.update(center=antenna.center, radius=antenna.radius)
     if isinstance(antenna, SoundSweep):
-        nodes.set_array(group, "freqs", antenna.frequencies)
+        nodes.set_array(group, "freqs", antenna.freqs)
         nodes.set_array(group, "coefficients", antenna.coefficients)
         _write_marks(group, antenna)
     else:
@@ -95,11 +95,9 @@ def _sound_arguments(group: h5py.Group, modes: Array) -> dict[str, Any]:
 
 
 def _read_sound_sweep(group: h5py.Group) -> SoundSweep:
-    freqs = nodes.frequencies(group)
+    freqs = nodes.freqs(group)
     modes = nodes.complex_array(group, "coefficients", len(freqs), 1, None).astype(complex, copy=False)
-    return SoundSweep(
-        frequencies=freqs, coefficients=modes, **_marks(group), **_sound_arguments(group, modes)
-    )
+    return SoundSweep(freqs=freqs, coefficients=modes, **_marks(group), **_sound_arguments(group, modes))
 
 
 def _read_sound_record(group: h5py.Group) -> SoundRecord:

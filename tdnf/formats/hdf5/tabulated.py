@@ -33,7 +33,7 @@ def _write(group: h5py.Group, antenna: ListedField | ListedMultipoles) -> None:
 
 
 def _read_table(group: h5py.Group) -> Radiator:
-    common, freqs = nodes.common(group), nodes.frequencies(group)
+    common, freqs = nodes.common(group), nodes.freqs(group)
     first, second = (nodes.array(group, name, None).astype(float) for name in ("first", "second"))
     shape = (len(freqs), len(first), len(second))
     values = nodes.complex_array(group, "field", *shape, None).astype(complex, copy=False)

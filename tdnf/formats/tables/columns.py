@@ -107,7 +107,7 @@ def near_levels(values: FloatArray, gap: float, relative: bool = False) -> tuple
     return np.bincount(group, found) / np.bincount(group), group[index]
 
 
-def frequencies(column: Column) -> tuple[FloatArray, IntArray]:
+def freqs(column: Column) -> tuple[FloatArray, IntArray]:
     found, index = near_levels(column.values, sweeps.SAME / 1000, relative=True)
     check_frequencies(found := found * quantities.scale(column.unit, "frequency"))
     return found, index

@@ -39,7 +39,7 @@ def far_field_of(table: Table, options: Options, doubts: Sequence[str]) -> Radia
     for name in set(names) & set(wanted):
         values[:, wanted.index(name)] = columns.phasors(table, name)
     if "frequency" in table:
-        freqs, which = columns.frequencies(table["frequency"])
+        freqs, which = columns.freqs(table["frequency"])
     else:
         freqs, which = options.lacking_frequencies(), np.zeros(len(theta), np.int64)
     valid = table["valid"].values if "valid" in table else np.ones(len(theta))

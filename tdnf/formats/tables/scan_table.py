@@ -177,7 +177,7 @@ def _spectra(
         raise TdnfError("it has no column time; if it is headed otherwise, use --columns")
     channels = {name: columns.phasors(table, name) for name in names}
     if "frequency" in table:
-        freqs, which = columns.frequencies(table.pop("frequency"))
+        freqs, which = columns.freqs(table.pop("frequency"))
     else:
         freqs, which = options.lacking_frequencies(), np.zeros(len(place), np.int64)
     found, rows, notes = gathering.by_frequency(found, place, which, freqs)

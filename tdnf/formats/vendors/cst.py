@@ -162,7 +162,7 @@ def _phasors(table: Table, name: str, gain: bool) -> ComplexArray:
 
 
 def write(file: TextIO, sampled: Sampled) -> None:
-    layout, held = sampled.layout_of("ffs"), sampled.antenna.frequencies
+    layout, held = sampled.layout_of("ffs"), sampled.antenna.freqs
     axes = sampled.kept_numbers(layout.get("axes"), (3, 3))
     watts = sampled.kept_numbers(layout.get("watts"), (0 if held is None else len(held), 3))
     if watts is not None and held is not None:

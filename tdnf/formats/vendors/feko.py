@@ -166,7 +166,7 @@ def _stated_power(blocks: list[_Block], impedance: float) -> tuple[FloatArray, F
 
 
 def write(file: TextIO, sampled: Sampled) -> None:
-    layout, held = sampled.layout_of("ffe") if sampled.as_listed else {}, sampled.antenna.frequencies
+    layout, held = sampled.layout_of("ffe") if sampled.as_listed else {}, sampled.antenna.freqs
     count = 0 if held is None else len(held)
     headers, watts = layout.get("headers"), sampled.kept_numbers(layout.get("watts"), (count,))
     kept = isinstance(headers, list) and len(headers) == count and watts is not None and (watts > 0).all()

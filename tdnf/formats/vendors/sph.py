@@ -140,7 +140,7 @@ def _expansion(sampled: Sampled, index: int) -> ComplexArray:
 
 
 def _kept_header(sampled: Sampled, freq: float, held: int) -> tuple[list[str], int, int] | None:
-    headers, freqs = sampled.layout_of("sph").get("headers"), sampled.antenna.frequencies
+    headers, freqs = sampled.layout_of("sph").get("headers"), sampled.antenna.freqs
     if not isinstance(headers, list) or freqs is None or len(headers) != len(freqs):
         return None
     header = sampled.lines(headers[sweeps.nearest(freqs, np.array([freq]))[0]])

@@ -74,9 +74,7 @@ def _edge(antenna: PlaneWaves) -> list[str]:
     levels = np.array([antenna._truncation.edge_level(grids) for grids in zip(*antenna._values, strict=True)])
     if levels.max() <= TOLERATED:
         return []
-    where = (
-        f" at {antenna.medium.shown(antenna.frequencies[levels.argmax()], 'Hz')}" if len(levels) > 1 else ""
-    )
+    where = f" at {antenna.medium.shown(antenna.freqs[levels.argmax()], 'Hz')}" if len(levels) > 1 else ""
     return [
         f"the field at the scan's edge is only {decibels(1 / levels.max())} down{where}, less than 30 dB, so "
         f"truncation may leave ripple up to {decibels(min(levels.max(), AT_WORST))} of the peak in valid directions; "

@@ -69,7 +69,7 @@ def transform(
     common: dict[str, Any] = {"center": center, "radius": radius, "medium": scan.medium}
     if setting.pulses:
         return _record(setting, setting.pulses, solution, holds, narrowest[None], notes, common)
-    common |= {"holds": holds, "spans": spans, "notes": tuple(notes), "frequencies": setting.freqs}
+    common |= {"holds": holds, "spans": spans, "notes": tuple(notes), "freqs": setting.freqs}
     if scan.acoustic:
         return SoundSweep(coefficients=solution.coefficients, **common)
     noise = max(2 * math.sqrt(crowding[holds].max(initial=0)), _LEAST_NOISE, _floor(solution.coefficients))

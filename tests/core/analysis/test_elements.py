@@ -3,8 +3,9 @@ import pytest
 
 import tdnf
 from tdnf import diagnose
-from validation import currents, planar, probes
-from validation.currents import square
+from validation import probes
+from validation.cases import currents, planar
+from validation.cases.currents import square
 from validation.oracles import Dipole
 
 ELEMENTS = square(8, 0.55, 0) + np.array([0.3, -0.2, 0])

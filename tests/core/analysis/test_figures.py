@@ -29,7 +29,7 @@ def huygens(place, weight=1, along=(0, 1, 0), axis=(0, 0, 1)):
 
 
 class Isotropic(tdnf.Radiator):
-    description, medium, notes, frequencies, minimum_sphere = (
+    description, medium, notes, freqs, minimum_sphere = (
         "sound",
         MEDIUM,
         (),

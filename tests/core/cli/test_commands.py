@@ -8,7 +8,8 @@ import pytest
 
 import tdnf
 from tdnf.cli import main
-from validation import oracles, planar
+from validation import oracles
+from validation.cases import planar
 
 LENGTH = 0.03  # metres to the pulse's length
 SECONDS = LENGTH / 299792458

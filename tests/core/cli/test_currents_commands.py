@@ -6,7 +6,8 @@ import pytest
 import tdnf
 from tdnf.cli import main
 from tdnf.formats.tables.elements import read_elements
-from validation import currents, oracles, probes
+from validation import oracles, probes
+from validation.cases import currents
 from validation.oracles import Dipole
 
 ELEMENTS = currents.square(3, 0.018, 0.005)

@@ -30,7 +30,7 @@ def test_they_run_and_give_the_beam(samples, record, written, tmp_path, capsys):
 
     assert manual.run("docs/formats.md", tmp_path) == 4
     assert '"directivity_dbi"' in capsys.readouterr().out
-    assert tdnf.load(tmp_path / "dipole.ffs").frequencies.tolist() == [2.4e9]
+    assert tdnf.load(tmp_path / "dipole.ffs").freqs.tolist() == [2.4e9]
     for name, freq, expected in (("horn.h5", 4e9, [0.01, 1]), ("swept.h5", 5.25e9, [1, 0.01])):
         assert tdnf.load(tmp_path / name).pattern(freq, 0, 0).field.ravel() == pytest.approx(
             expected, rel=2e-3

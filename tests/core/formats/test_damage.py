@@ -41,7 +41,7 @@ def values(content):
         return np.concatenate(
             [content.positions.ravel(), *(each.ravel() for each in content.channels.values())]
         )
-    return content.pattern(content.frequencies[0], [0.4, 2], 1).field.ravel()
+    return content.pattern(content.freqs[0], [0.4, 2], 1).field.ravel()
 
 
 def mutations(content, count):

@@ -9,7 +9,8 @@ import pytest
 import tdnf
 from tdnf.cli import main
 from tdnf.expansions.bounded import Bounded
-from validation import oracles, planar
+from validation import oracles
+from validation.cases import planar
 
 LENGTH = 0.299792458  # so that Meep's unit of frequency is a gigahertz
 

@@ -187,8 +187,8 @@ def test_options_reach_a_far_field(antenna, samples, written):
         antenna.far(*np.degrees([[1], [2]]))
     )
     three = written("a.cut", samples["circular.cut"][0] * 3)
-    assert tdnf.load(three, freq=[3e9, 1e9, 2e9]).frequencies.tolist() == [1e9, 2e9, 3e9]
-    assert tdnf.load(three, freq=5e9, block=2).frequencies.tolist() == [5e9]
+    assert tdnf.load(three, freq=[3e9, 1e9, 2e9]).freqs.tolist() == [1e9, 2e9, 3e9]
+    assert tdnf.load(three, freq=5e9, block=2).freqs.tolist() == [5e9]
     with pytest.raises(tdnf.TdnfError, match=r"3 sets.*--freq.*--block"):
         tdnf.load(three, freq=1e9)
 

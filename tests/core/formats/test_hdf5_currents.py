@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import tdnf
-from validation import oracles, planar, ponnapalli
-from validation.currents import square
+from validation import oracles
+from validation.cases import planar, ponnapalli
+from validation.cases.currents import square
 from validation.oracles import Dipole
 
 DIPOLES = [Dipole((0.1, -0.15, 0), (1, 0.5j, 0), magnetic=True)]

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import tdnf
-from validation import oracles, planar
+from validation import oracles
+from validation.cases import planar
 from validation.report import expecting
 
 HERE = Path(__file__).parent

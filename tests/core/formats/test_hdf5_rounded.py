@@ -5,9 +5,10 @@ import pytest
 
 import tdnf
 from tdnf.cli import main
-from validation import oracles, probes, rounded
+from validation import oracles, probes
+from validation.cases import rounded
+from validation.cases.rounded import MIXED, PHI, THETA, circle, error_db
 from validation.report import expecting
-from validation.rounded import MIXED, PHI, THETA, circle, error_db
 
 HERE = Path(__file__).parent
 

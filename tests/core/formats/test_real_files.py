@@ -104,7 +104,7 @@ def test_grasp_s_two_grids_agree(shared_data):
     polar, sines = (
         tdnf.load(shared_data / f"memacs/FF_{name}.grd") for name in ("phth_spherical_pos180", "uv_spherical")
     )
-    assert len(polar.frequencies) == 11 and polar.radiated_power(1e9) == pytest.approx(4 * np.pi, rel=1e-3)
+    assert len(polar.freqs) == 11 and polar.radiated_power(1e9) == pytest.approx(4 * np.pi, rel=1e-3)
     one, other = (result.pattern(1.2e9, [0, 0.03, 0.4, 0.7], [0.3, 2, 4]) for result in (polar, sines))
     assert other.valid.all() and abs(one.field - other.field).max() < 1e-6 * abs(one.field).max()
 
@@ -247,7 +247,7 @@ def test_the_standard_gain_horn(shared_data, tmp_path, capsys):
     horn, doubts = transformed(
         capsys, tmp_path, shared_data / "sgh5ghz-planar/SGH_FullPlanarScan.mat", *options.split()
     )
-    figures = [tdnf.metrics(horn, freq) for freq in horn.frequencies]
+    figures = [tdnf.metrics(horn, freq) for freq in horn.freqs]
     assert "taken to be x, y, frequency" in doubts
     assert [each.directivity_dbi for each in figures] == pytest.approx([19.26, 19.31, 19.48], abs=0.03)
     assert np.degrees([figures[2].beamwidth_xz, figures[2].beamwidth_yz]) == pytest.approx(

@@ -88,7 +88,7 @@ LISTED = b"FREQUENCIES [GHz]:\n 0.1E+01\n"
 )
 def test_grasp_s_ways_to_list_frequencies(samples, written, header):
     path = written("a.grd", samples["polar.grd"][0].encode().replace(LISTED, header))
-    assert tdnf.load(path).frequencies == pytest.approx([1e9])
+    assert tdnf.load(path).freqs == pytest.approx([1e9])
 
 
 def test_hfss_s_grid_in_its_own_unit_from_the_origin(antenna, written):

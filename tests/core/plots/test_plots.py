@@ -12,7 +12,8 @@ from PIL import Image
 import tdnf
 from tdnf import plots
 from tdnf.cli import main
-from validation import currents, oracles, probes
+from validation import oracles, probes
+from validation.cases import currents
 from validation.oracles import Dipole
 
 pytestmark = pytest.mark.filterwarnings("ignore::tdnf.AccuracyWarning")

@@ -5,8 +5,9 @@ import pytest
 
 import tdnf
 from tdnf.transforms.currents import operators
-from validation import currents, oracles, planar, ponnapalli, probes
-from validation.currents import noisy, square
+from validation import oracles, probes
+from validation.cases import currents, planar, ponnapalli
+from validation.cases.currents import noisy, square
 from validation.oracles import Dipole
 from validation.report import expecting
 
@@ -167,7 +168,7 @@ def test_a_waveguide_probe_agrees_with_the_modal_correction():
 
 def test_a_sweep_and_pulses_are_solved_frequency_by_frequency():
     sweep = solve(scan_of(freqs=(0.6 * FREQ, FREQ)), currents="both")
-    assert max(errors(sweep, freq=freq)[0].max() for freq in sweep.frequencies) < -45
+    assert max(errors(sweep, freq=freq)[0].max() for freq in sweep.freqs) < -45
     burst, time, points = oracles.Burst(0.8, 1.0, 4.0), np.arange(0, 14, 0.1), square(13, 0.4, 1.5)
     source = [Dipole((0.2, -0.1, 0), (1, 0.5, 0))]
     ex, ey, _ = oracles.pulsed_field(source, burst, points, time)

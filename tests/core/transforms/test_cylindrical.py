@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 import tdnf
 from tdnf.transforms.dispatch import quietly, recognise
 from tdnf.transforms.round_scans import sampling
-from validation import oracles, probes, rounded, slot_array
+from validation import oracles, probes
+from validation.cases import rounded, slot_array
+from validation.cases.rounded import ENDFIRE, LOPSIDED, MIXED, NATURAL, PHI, THETA, circle, error_db
 from validation.oracles import Dipole
-from validation.rounded import ENDFIRE, LOPSIDED, MIXED, NATURAL, PHI, THETA, circle, error_db
 
 FIELDS, EXACT = probes.fields_of(MIXED, 1, NATURAL), oracles.far_field(MIXED, 1, THETA, PHI)
 

@@ -6,9 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tdnf
-from validation import oracles, planar
+from validation import oracles
+from validation.cases import planar
+from validation.cases.planar import NATURAL, PEAK, PULSE, STEP, sound_scan, square, waveform_error
 from validation.oracles import Burst, Dipole
-from validation.planar import NATURAL, PEAK, PULSE, STEP, sound_scan, square, waveform_error
 from validation.report import expecting
 
 SOURCE = np.array([0.7, -0.4, -0.8])

@@ -21,7 +21,8 @@ from tests.core.transforms.plane_scene import (
     rows_of,
     scan_at,
 )
-from validation import horns, oracles, planar_sweeps, probes, truncation
+from validation import oracles, probes
+from validation.cases import horns, planar_sweeps, truncation
 from validation.oracles import Burst, Dipole
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*half space")

@@ -8,8 +8,8 @@ import pytest
 import tdnf
 from tdnf.transforms.dispatch import quietly
 from validation import oracles
+from validation.cases.rounded import NATURAL, circle, error_db
 from validation.oracles import Burst, Dipole
-from validation.rounded import NATURAL, circle, error_db
 
 DIPOLES = (Dipole((0.3, -0.2, 0.25), (0.2, -0.5, 1)), Dipole((-0.1, 0.2, -0.3), (1, 0.3, 0), magnetic=True))
 BURST, TIME = Burst(0.6, 1.2, 5.0, 0.4), np.arange(0, 20, 0.15)

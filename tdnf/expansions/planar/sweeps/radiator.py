@@ -35,11 +35,11 @@ class PlaneWaves(HalfSpace):
     `taper` is the share of the width and of the height, at each edge, over which they fade out.
     """
 
-    frequencies: FloatArray
+    freqs: FloatArray
 
     def __init__(
         self,
-        frequencies: FloatArray,
+        freqs: FloatArray,
         values: Sequence[Array],
         sight: Sight,
         probe: Probe,
@@ -47,7 +47,7 @@ class PlaneWaves(HalfSpace):
         notes: Sequence[str],
     ) -> None:
         super().__init__(sight.plane)
-        self.frequencies, self._values, self._sight = frequencies, tuple(values), sight
+        self.freqs, self._values, self._sight = freqs, tuple(values), sight
         self._probe, self._taper, self.notes = probe, taper, tuple(notes)
         self._known_excess: dict[float, Array] = {}
 
@@ -56,19 +56,19 @@ class PlaneWaves(HalfSpace):
         rows, columns = self._plane.shape
         return (
             f"{rows} × {columns} samples on a plane facing {self._plane.facing}, "
-            f"{sweeps.described(self.frequencies, self.medium)}, with {self._probe._described(self.medium)}, "
+            f"{sweeps.described(self.freqs, self.medium)}, with {self._probe._described(self.medium)}, "
             f"valid to {math.degrees(self.valid_angle):.0f}°"
         )
 
     @cached_property
     def valid_angle(self) -> float:
         """That of the widest cone about the normal in which every direction is valid, at the highest frequency."""
-        plane, freq = self._plane, float(self.frequencies[-1])
+        plane, freq = self._plane, float(self.freqs[-1])
         alias = self.medium.speed / (freq * plane.spacing.max()) * (1 + _SLACK) - 1
         angle = min(self._sight.angle, math.asin(np.clip(alias, 0, 1)))
         tilt, turn = np.linspace(0, angle, 120)[:, None], np.arange(180) * np.pi / 90
         unit = plane.toward(np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt))
-        holds = self._toward(self.frequencies[-1:], *harmonics.angles_of(unit.reshape(-1, 3)))[1]
+        holds = self._toward(self.freqs[-1:], *harmonics.angles_of(unit.reshape(-1, 3)))[1]
         return float(tilt[np.minimum.accumulate(holds.reshape(len(tilt), -1).all(axis=1))].max(initial=0))
 
     def _samples(self, freq: float) -> Scan:
@@ -85,7 +85,7 @@ class PlaneWaves(HalfSpace):
 
         It holds the waves that travel, so it shows no detail finer than half a wavelength.
         """
-        plane, held = self._plane, self.frequencies if freqs is None else np.unique(self._frequencies(freqs))
+        plane, held = self._plane, self.freqs if freqs is None else np.unique(self._frequencies(freqs))
         points = self._nodes()
         points[:, "xyz".index(plane.facing[1])] = checks.number(z, "z")
         names = ("p",) if plane.channels == ("p",) else ("ex", "ey", "ez")
@@ -149,13 +149,13 @@ class PlaneWaves(HalfSpace):
         return np.hstack([self._plane.sum_toward(grid[None], freq, unit) for grid in tapered])
 
     def _grids(self, freq: float) -> list[Array]:
-        row = sweeps.nearest(self.frequencies, np.array([freq]))[0]
+        row = sweeps.nearest(self.freqs, np.array([freq]))[0]
         return [values[row] for values in self._values]
 
     @cached_property
     def _truncation(self) -> Truncation:
         # Zeros that pad a scan are the same at every frequency that has any signal.
-        for freq in self.frequencies[::-1]:
+        for freq in self.freqs[::-1]:
             if (area := np.any([grid != 0 for grid in self._grids(freq)], axis=0)).any():
                 return Truncation(self._sight, area, self._taper)
         raise TdnfError("the scan's values are zero everywhere")

@@ -9,8 +9,8 @@ from scipy.interpolate import make_interp_spline
 import fdtd_hooks
 from fdtd_hooks.real_meep import mp
 
-from . import scenes
-from .report import Figure, expecting
+from .. import scenes
+from ..report import Figure, expecting
 
 THETA, PHI = np.radians([0, 5, 10, 15, 20, 30, 50, 70]), np.array([0.3, 2.5, 4.4])
 FREQS = np.linspace(0.25, 1.1, 18)

@@ -14,10 +14,10 @@ from matplotlib.figure import Figure as Plot
 
 import tdnf
 
-from . import oracles
-from .oracles import Array, Dipole
+from .. import oracles
+from ..oracles import Array, Dipole
+from ..report import Figure, expecting
 from .planar import NATURAL
-from .report import Figure, expecting
 
 #: From the antenna's normal.
 ANGLES = np.arange(-88, 88.1, 0.25)

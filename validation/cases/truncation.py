@@ -8,10 +8,11 @@ import numpy as np
 
 import tdnf
 
-from . import currents, oracles
-from .oracles import Array, Dipole
+from .. import oracles
+from ..oracles import Array, Dipole
+from ..report import Figure, expecting
+from . import currents
 from .planar import NATURAL
-from .report import Figure, expecting
 
 KINDS = ("rectangle", "noisy", "tapered", "disc")
 _THETA, _PHI = np.radians(np.arange(0, 90, 1.5)), np.radians(np.arange(0, 360, 5.0))

@@ -8,9 +8,9 @@ import numpy as np
 
 import tdnf
 
-from . import nec, probes
-from .oracles import Array, Dipole
-from .report import Figure, expecting
+from .. import nec, probes
+from ..oracles import Array, Dipole
+from ..report import Figure, expecting
 
 FREQ = nec.SPEED  # so that lengths are in wavelengths
 MEDIUM = tdnf.Medium()

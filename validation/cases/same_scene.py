@@ -14,9 +14,9 @@ import fdtd_hooks
 import tdnf
 from fdtd_hooks.real_meep import mp
 
-from . import oracles, processes, scenes
-from .oracles import Array, relative_error
-from .report import Figure, expecting
+from .. import oracles, processes, scenes
+from ..oracles import Array, relative_error
+from ..report import Figure, expecting
 
 FREQS, UNTIL = np.array([0.5, 0.75, 1.0]), 19
 THETA, PHI, WEIGHT = oracles.sphere(6)

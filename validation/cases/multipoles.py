@@ -10,10 +10,10 @@ import fdtd_hooks
 import tdnf
 from fdtd_hooks.real_meep import mp
 
-from . import oracles, scenes
-from .oracles import Array, Dipole, relative_error
-from .report import Figure
-from .schemes import scheme_difference
+from .. import oracles, scenes
+from ..oracles import Array, Dipole, relative_error
+from ..report import Figure
+from ..schemes import scheme_difference
 
 FREQS = np.array([0.5, 0.75, 1.0])
 THETA, PHI, WEIGHT = oracles.sphere(10)

@@ -8,8 +8,8 @@ import numpy as np
 import tdnf
 from tdnf.formats.files import read_network
 
-from . import shared
-from .report import Figure, expecting
+from .. import shared
+from ..report import Figure, expecting
 
 RIDGED_PROBE = (47.55e-3, 22.15e-3)
 

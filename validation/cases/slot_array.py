@@ -14,9 +14,9 @@ from scipy import signal
 import tdnf
 from tdnf.numerics.arrays import BoolArray, ComplexArray, FloatArray
 
-from . import oracles, probes
-from .oracles import Array, Dipole
-from .report import Figure, expecting
+from .. import oracles, probes
+from ..oracles import Array, Dipole
+from ..report import Figure, expecting
 from .rounded import circle, cylinder_scan, error_db
 
 FREQ, MEDIUM, INCH = 9.68e9, tdnf.Medium(), 0.0254
@@ -71,7 +71,7 @@ def mouth(width: float, height: float, h_flare: float, e_flare: float) -> list[D
 class Sector(tdnf.Radiator):
     """A probe's far field, known only where the paper's was: within 60° of boresight in elevation and azimuth."""
 
-    description, notes, medium, frequencies = "a probe's sector", (), MEDIUM, np.array([FREQ])
+    description, notes, medium, freqs = "a probe's sector", (), MEDIUM, np.array([FREQ])
     minimum_sphere = (np.zeros(3), INCH)
 
     def __init__(self, dipoles: Sequence[Dipole]) -> None:

@@ -9,7 +9,7 @@ import fdtd_hooks
 import tdnf
 from fdtd_hooks.real_meep import mp
 
-from .report import Figure, expecting
+from ..report import Figure, expecting
 
 # In cells of 1.27 mm the guide is 18 × 8, and its walls are as thick as a standard one's.
 CELL, WIDTH, HEIGHT, LENGTH = 1.27e-3, 18, 8, 70

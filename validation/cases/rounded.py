@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 import tdnf
 from tdnf.expansions.tabulated.radiators import ListedField
 
-from . import nec, oracles, probes, shared
-from .oracles import Array, Dipole
-from .report import Figure, expecting
+from .. import nec, oracles, probes, shared
+from ..oracles import Array, Dipole
+from ..report import Figure, expecting
 
 NATURAL = tdnf.Medium(1, 1, si=False)
 IDEAL = (Dipole((0, 0, 0), (0, 1, 0)),)

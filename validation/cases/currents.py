@@ -10,9 +10,9 @@ from matplotlib.figure import Figure as Plot
 
 import tdnf
 
-from . import nec, probes, shared
-from .oracles import Array, Dipole
-from .report import Figure, expecting
+from .. import nec, probes, shared
+from ..oracles import Array, Dipole
+from ..report import Figure, expecting
 
 #: The wavelength is one metre.
 FREQ = nec.SPEED

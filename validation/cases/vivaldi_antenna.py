@@ -12,7 +12,7 @@ import numpy as np
 import fdtd_hooks
 from fdtd_hooks.real_meep import mp
 
-from .oracles import Array
+from ..oracles import Array
 
 mp.verbosity(0)
 

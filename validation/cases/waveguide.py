@@ -11,9 +11,9 @@ import fdtd_hooks
 import tdnf
 from fdtd_hooks.real_meep import mp
 
-from .oracles import Array, Burst
+from ..oracles import Array, Burst
+from ..report import Figure, expecting
 from .planar import NATURAL
-from .report import Figure, expecting
 
 WIDTH, HEIGHT, DEPTH = 2.286, 1.016, 5.0
 GHZ = 1 / 29.9792458

@@ -7,8 +7,9 @@ import numpy as np
 
 import tdnf
 
-from . import manual, vivaldi
-from .report import Figure, expecting
+from .. import manual
+from ..report import Figure, expecting
+from . import vivaldi
 
 _FREQS = np.array([2e9, 5e9, 9e9])
 

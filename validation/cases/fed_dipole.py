@@ -10,9 +10,9 @@ from matplotlib.figure import Figure as Picture
 import fdtd_hooks
 from fdtd_hooks.real_meep import mp
 
-from . import nec
-from .oracles import Array
-from .report import Figure
+from .. import nec
+from ..oracles import Array
+from ..report import Figure
 
 mp.verbosity(0)
 

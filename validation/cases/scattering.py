@@ -10,9 +10,9 @@ from scipy import special
 import fdtd_hooks
 from fdtd_hooks.real_meep import mp
 
-from . import oracles, scenes
-from .oracles import Array
-from .report import Figure
+from .. import oracles, scenes
+from ..oracles import Array
+from ..report import Figure
 
 THETA, PHI, WEIGHT = oracles.sphere(10)
 

@@ -10,10 +10,11 @@ from scipy import optimize
 import fdtd_hooks
 from fdtd_hooks.real_meep import mp
 
-from . import line_oracles, multipoles, oracles, scenes
+from .. import line_oracles, oracles, scenes
+from ..oracles import Dipole, relative_error
+from ..report import Figure, expecting
+from . import multipoles
 from .multipoles import FREQS, PHI, THETA, WEIGHT, pattern
-from .oracles import Dipole, relative_error
-from .report import Figure, expecting
 
 
 def open_but(*walls: tuple[int, int]) -> list[Any]:

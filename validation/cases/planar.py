@@ -9,9 +9,9 @@ from matplotlib.figure import Figure as Plot
 
 import tdnf
 
-from . import oracles
-from .oracles import Array, Burst, Dipole
-from .report import Figure, expecting
+from .. import oracles
+from ..oracles import Array, Burst, Dipole
+from ..report import Figure, expecting
 
 NATURAL = tdnf.Medium(1, 1, si=False)
 PULSE = Burst(0, 0.5, 0)  # (18): exp(−4t²/τ²)

@@ -13,8 +13,8 @@ from tdnf.expansions.planar.sweeps.radiator import PlaneWaves
 from tdnf.model import waveguide
 from tdnf.numerics import sampling_windows
 
-from .oracles import Array
-from .report import Figure, expecting
+from ..oracles import Array
+from ..report import Figure, expecting
 
 FREQ = 10e9
 MEDIUM = tdnf.Medium()
@@ -28,7 +28,7 @@ class RingArray(tdnf.Radiator):
     """Huygens sources along y, on rings 0.6λ apart. Its far field is the closed form, so its power is (13)'s."""
 
     description, medium, notes = "the paper's array", MEDIUM, ()
-    frequencies, normal = np.array([FREQ]), np.array([0.0, 0, 1])
+    freqs, normal = np.array([FREQ]), np.array([0.0, 0, 1])
     minimum_sphere = np.zeros(3), 15.6 * WAVELENGTH
 
     def __init__(self, tapered: bool) -> None:
@@ -154,7 +154,7 @@ def figures(plots: Path) -> Iterator[Figure]:
             cropped = tdnf.Scan(scan.positions[within], freqs=FREQ, ex=ex, ey=ey)
             unguarded = tdnf.transform(cropped, ellipsoid=ELLIPSOID, probe="wr90")
         assert isinstance(papers, PlaneWaves)
-        papers = KnabWaves(papers.frequencies, papers._values, papers._sight, papers._probe, 0.0, ())
+        papers = KnabWaves(papers.freqs, papers._values, papers._sight, papers._probe, 0.0, ())
         theta, phi = np.radians(np.arange(0, 60.1, 0.1)), np.radians([90, 60, 45])
         true = array.pattern(FREQ, theta, phi).field[0]
         chains = {

@@ -11,10 +11,10 @@ import tdnf
 from fdtd_hooks.real_meep import mp
 from tdnf import plots as draw
 
-from . import scenes
+from .. import scenes
+from ..oracles import Array
+from ..report import Figure
 from . import vivaldi_antenna as model
-from .oracles import Array
-from .report import Figure
 
 FREQS = np.array([1e9, 2e9, 5e9, 9e9])
 THETA, PHI = np.radians(np.arange(5, 180, 10)), np.radians(np.arange(0, 360, 15))
