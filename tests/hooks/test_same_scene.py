@@ -131,7 +131,7 @@ def test_an_error_on_one_rank_reaches_all(ranks):
 @needs_mpi
 def test_an_uncaught_error_on_one_rank_ends_the_job():
     script = (
-        "import meep as mp, tdnf, fdtd_hooks; from validation.same_scene import scene\n"
+        "import meep as mp, tdnf, fdtd_hooks; from validation.cases.same_scene import scene\n"
         "fdtd_hooks.add_huygens_box(scene(), (0, 0, 0), (1, 1, 1))\n"
         "if mp.am_master(): tdnf.load('no such file.h5')\n"
         "mp.all_wait()"
