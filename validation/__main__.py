@@ -9,16 +9,8 @@ from .runner import run
 
 CASES = (
     *("multipoles", "same-scene", "settings", "scattering", "fed-dipole", "vivaldi", "tutorial"),
-    *(
-        "planar",
-        "planar-meep",
-        "waveguide",
-        "planar-sweeps",
-        "truncation",
-        "horns",
-        "open-waveguide",
-        "wide-mesh",
-    ),
+    *("planar", "planar-meep", "waveguide", "planar-sweeps", "truncation"),
+    *("horns", "open-waveguide", "wide-mesh"),
     *("rounded", "slot-array", "ponnapalli", "currents"),
 )
 

@@ -34,7 +34,7 @@ def cores() -> int:
 
 
 @lru_cache(maxsize=1)
-def _blas(with_scipy: bool) -> list[Any]:
+def _blas(_with_scipy: bool) -> list[Any]:
     """Only loaded libraries are found, and SciPy has one of its own, so they are looked for again once it loads."""
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 

@@ -180,7 +180,9 @@ def test_gain_from_a_thru_and_from_a_standard():
         0.6 * np.cos([0, 1]) ** 2
     )
     mismatched = tdnf.Calibration.from_thru(thru[0], 6, reflection=0.5j)
-    assert tdnf.metrics(antenna, 0.9, mismatched).gain_dbi == pytest.approx(10 * np.log10(0.8))
+    found = tdnf.metrics(antenna, 0.9, mismatched)
+    assert [found.gain_dbi, found.realised_gain_dbi] == pytest.approx(10 * np.log10([0.8, 0.6]))
+    assert antenna.realised_gain(0.9, 0, 0, mismatched).item() == pytest.approx(0.6)
     standard = tdnf.Calibration.from_standard(
         probes.radiator(huygens(PLACE, 2), freqs, MEDIUM), ([0.5, 1.3], [3, 5])
     )

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tdnf
+from tdnf import summary
 from validation import oracles
 from validation.oracles import Dipole
 
@@ -33,3 +34,8 @@ def test_no_direction_beats_the_peak(scene, seed):
     assert antenna.directivity(
         1.1, np.linspace(0, np.pi, 400), np.linspace(0, 2 * np.pi, 800)
     ).max() < peak * (1 + 1e-9)
+
+
+def test_a_summary_of_nothing_says_so(record):
+    facts = summary.of_result(0 * record, 0.8)
+    assert facts["directivity_dbi"] is None and "nothing is radiated" in facts["warnings"][-1]
