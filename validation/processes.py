@@ -26,22 +26,23 @@ _OPEN_MPI = {
 }
 
 
+def _from_status(name: str) -> float:
+    """Megabytes as Linux tells them. Other systems tell only the peak, and count the parent process's in it."""
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().partition(f"{name}:")[2].split()[0]) * 1024 / 1e6
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
 def peak_megabytes() -> float:
-    return (
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    )
+    return _from_status("VmHWM")
 
 
 def resident_megabytes() -> float:
-    """Without what glibc keeps of freed memory, which comes and goes. Where the system tells only the peak, that."""
+    """Without what glibc keeps of freed memory, which comes and goes."""
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)
-    usage = Path("/proc/self/statm")
-    return (
-        int(usage.read_text().split()[1]) * resource.getpagesize() / 1e6
-        if usage.exists()
-        else peak_megabytes()
-    )
+    return _from_status("VmRSS")
 
 
 def run(
