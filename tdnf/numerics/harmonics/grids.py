@@ -97,12 +97,22 @@ def _waves(order: int, angles: FloatArray) -> FloatArray:
     return np.stack([np.sin(phases), np.cos(phases)], axis=-1)
 
 
-def _sum_round(rings: ComplexArray, waves: FloatArray, out: FloatArray) -> None:
-    """From rings (M, T, 2, C, B) and their degrees' `_waves` of φ to real and imaginary parts (B, T, P, 2C)."""
-    parts = rings.view(np.float64).reshape(*rings.shape, 2).transpose(1, 4, 3, 5, 0, 2)
-    # BLAS is quickest on so thin a product when both factors come transposed.
-    by_ring = np.ascontiguousarray(parts).reshape(*parts.shape[:2], out.shape[-1], 2 * len(rings))
-    np.matmul(np.asfortranarray(waves.reshape(len(waves), -1)), by_ring.transpose(1, 0, 3, 2), out=out)
+def _by_item(rings: ComplexArray) -> FloatArray:
+    """From rings (M, T, 2, C, B) to the rows (B, 2M, T × 2C) that `_sum_round` takes."""
+    rows = np.ascontiguousarray(rings.transpose(4, 0, 2, 1, 3)).view(np.float64)
+    return rows.reshape(len(rows), 2 * len(rings), math.prod(rows.shape[3:]))
+
+
+def _sum_round(rows: FloatArray, waves: FloatArray, out: FloatArray) -> None:
+    """From rows and their degrees' `_waves` of φ, (P, 2M), to real and imaginary parts (B, T, P, 2C).
+
+    One wide product and a transposition are quicker than a thin product for each ring.
+    """
+    direction = np.dtype((np.void, 8 * out.shape[-1]))
+    for columns in batches(len(waves), 8 * rows.shape[-1]):
+        for items in batches(len(rows), 64 * rows.shape[-1] * len(waves)):
+            sums = (waves[columns] @ rows[items]).view(direction)
+            out.view(direction)[items, :, columns, 0] = sums.swapaxes(1, 2)
 
 
 def synthesize(coefficients: ComplexArray, theta: FloatArray, phi: FloatArray) -> ComplexArray:
@@ -120,9 +130,9 @@ def _evaluate(coefficients: ComplexArray, theta: FloatArray, phi: FloatArray, ou
     order = order_held(coefficients)
     polar = Polar(order, theta, coefficients.shape[1])
     for columns in batches(len(phi), 2 * (order + 1)):
-        waves = _waves(order, phi[columns])
+        waves = _waves(order, phi[columns]).reshape(-1, 2 * (order + 1))
         for items in batches(len(coefficients), 32 * (order + 1) * max(len(theta), order)):
-            _sum_round(polar.rings(coefficients[items]), waves, out[items, :, columns])
+            _sum_round(_by_item(polar.rings(coefficients[items])), waves, out[items, :, columns])
 
 
 def _spreading(polar: Polar, theta: FloatArray) -> FloatArray:
@@ -144,18 +154,23 @@ def _interpolate(coefficients: ComplexArray, theta: FloatArray, phi: FloatArray,
     polar, half = from_pole_to_pole(order, components), len(phi) // 2
     spreading, parities = _spreading(polar, theta), (components % 2, 1 - components % 2)
     sides = 2 if len(phi) == 2 * half and abs(phi[half:] - phi[:half] - np.pi).max() < 1e-14 else 1
-    signs = (-1.0) ** np.outer(range(sides), parities)
     out = out.reshape(*out.shape[:2], sides, -1, 2 * components)
     for columns in batches(len(phi) // sides, 8 * len(theta)):
-        waves = _waves(order, phi[columns])
-        for items in batches(len(coefficients), 160 * (order + 1) * max(len(waves), order)):
+        both = _waves(order, phi[columns])
+        waves = [both[:, parity::2].reshape(len(both), -1) for parity in parities]
+        # One field at a time, so that these stay in the cache.
+        few, spread = (np.empty((2, len(at), len(both), 2 * components)) for at in (polar.theta, theta))
+        even, odd = (spread[parities.index(parity)] for parity in (0, 1))
+        for items in batches(len(coefficients), 64 * (order + 1) * len(polar.theta)):
             rings = polar.rings(coefficients[items])
-            few = np.empty((rings.shape[-1], 2, len(polar.theta), len(waves), 2 * components))
-            for kind, parity in enumerate(parities):
-                _sum_round(rings[parity::2], waves[:, parity::2], few[:, kind])
-            for parts, whole in zip(few, out[items, :, :, columns], strict=True):
-                spread = spreading @ parts.reshape(2, len(polar.theta), -1)
-                np.matmul(signs, spread.swapaxes(0, 1), out=whole.reshape(len(theta), sides, -1))
+            rows = [_by_item(rings[parity::2]) for parity in parities]
+            for item, whole in enumerate(out[items, :, :, columns]):
+                for kind in range(2):
+                    _sum_round(rows[kind][item, None], waves[kind], few[kind, None])
+                np.matmul(spreading, few.reshape(*few.shape[:2], -1), out=spread.reshape(2, len(theta), -1))
+                np.add(even, odd, out=whole[:, 0])
+                if sides == 2:
+                    np.subtract(even, odd, out=whole[:, 1])
 
 
 class Quadrature:
