@@ -24,11 +24,14 @@ _CROSSED = np.array([[1.0, -1.0], [-1.0, 1.0]])[:, :, None]
 
 
 class Polar:
-    """The harmonics' functions of θ, which may be any numbers. Those of a low order are made once, and kept."""
+    """The harmonics' functions of θ, which may be any numbers.
 
-    def __init__(self, order: int, theta: FloatArray, components: int) -> None:
+    If they fit in memory, and their order is low or they will be `reused` much, they are made once and kept.
+    """
+
+    def __init__(self, order: int, theta: FloatArray, components: int, reused: bool = False) -> None:
         self.order, self.theta, self.components = order, theta, components
-        small = order <= LOW_ORDER and order**2 * len(theta) <= WORKSPACE_BYTES
+        small = (reused or order <= LOW_ORDER) and order**2 * len(theta) <= WORKSPACE_BYTES
         self._kept = list(self._made(compiled=False)) if small else None
 
     def _made(self, compiled: bool) -> Iterator[tuple[IntArray, FloatArray]]:
@@ -186,7 +189,7 @@ class Quadrature:
         self.phi: FloatArray = (np.arange(2 * len(cosine)) + 0.5) * np.pi / len(cosine)
         self.weight: FloatArray = weight / len(self.phi)
         self._polar, self._azimuthal = (
-            Polar(order, self.theta, 2),
+            Polar(order, self.theta, 2, reused=True),
             _waves(order, self.phi).reshape(len(self.phi), -1).T,
         )
 

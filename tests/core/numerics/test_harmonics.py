@@ -40,6 +40,14 @@ def test_projection_is_exact_and_keeps_power(order, seed):
     assert power == pytest.approx(harmonics.squares_by_order(coefficients).sum(axis=(1, 2)), rel=1e-12)
 
 
+@pytest.mark.parametrize(("order", "kept"), [(158, True), (162, False)])
+def test_projection_is_exact_with_kept_tables_and_with_compiled_ones(order, kept):
+    coefficients, grid = random_coefficients(order, 0), harmonics.Quadrature(order)
+    assert bool(grid._polar._kept) == kept
+    field = harmonics.synthesize(coefficients, grid.theta, grid.phi)
+    assert abs(grid.project(np.ascontiguousarray(np.moveaxis(field, 0, -1))) - coefficients).max() < 4e-11
+
+
 @pytest.mark.parametrize("theta", [0.0, 1e-9, 0.02, 1.0, np.pi])
 def test_the_addition_theorem_holds_at_the_highest_order_and_at_the_poles(theta):
     (basis,), _ = points.at_points(500, harmonics.frames(np.array([theta]), np.array([0.4]))[0].copy())
@@ -91,7 +99,7 @@ def test_an_even_grid_gives_its_coefficients_back(order, spare, first_phi):
     coefficients, count = random_coefficients(order, spare), 2 * order + 1 + spare
     phi = first_phi + 2 * np.pi * np.arange(count) / count
     field = harmonics.synthesize(coefficients, np.linspace(0, np.pi, order + 2), phi)
-    assert abs(harmonics.project_grid(field, first_phi) - coefficients).max() < 1e-10
+    assert abs(harmonics.project_grid(field, first_phi) - coefficients).max() < 4e-11
 
 
 @pytest.mark.parametrize("order, count", [(1, 5), (9, 5), (20, 300)])
