@@ -1,5 +1,6 @@
 """Reading a large table, beside `numpy.loadtxt`: `python -m validation.bench tables`."""
 
+import importlib
 import tempfile
 import time
 from collections.abc import Iterator
@@ -37,12 +38,16 @@ def _write(path: Path, axis: str, rows: int, shuffled: bool) -> float:
 
 def job(argument: list[str]) -> dict[str, float]:
     reader, path = argument
+    start = time.perf_counter()
+    for library in ("numba", "tdnf.formats.recognition"):  # as NumPy is loaded for loadtxt
+        importlib.import_module(library)
+    found = {"import": time.perf_counter() - start}
     before, start = processes.peak_megabytes(), time.perf_counter()
     if reader == "tdnf":
         tdnf.read_scan(path)
     else:
         np.loadtxt(path, delimiter=",", skiprows=1)
-    return {"seconds": time.perf_counter() - start, "megabytes": processes.peak_megabytes() - before}
+    return found | {"seconds": time.perf_counter() - start, "megabytes": processes.peak_megabytes() - before}
 
 
 def figures(plots: Path, rows: int = ROWS) -> Iterator[Figure]:
@@ -56,4 +61,5 @@ def figures(plots: Path, rows: int = ROWS) -> Iterator[Figure]:
         base, ours = np.min([[run["seconds"] for run in pair] for pair in runs], axis=0)
         yield Figure(f"{rows:,} rows against {axis}{', shuffled' * shuffled}: numpy.loadtxt, s", base)
         yield Figure("  read_scan, against that", ours / base, 1.5)
+        yield Figure("  with its libraries' import", (ours + min(pair[1]["import"] for pair in runs)) / base)
         yield Figure("  its peak memory, against that of the numbers", runs[0][1]["megabytes"] / megabytes, 3)
