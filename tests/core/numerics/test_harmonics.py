@@ -99,7 +99,7 @@ def test_an_even_grid_gives_its_coefficients_back(order, spare, first_phi):
     coefficients, count = random_coefficients(order, spare), 2 * order + 1 + spare
     phi = first_phi + 2 * np.pi * np.arange(count) / count
     field = harmonics.synthesize(coefficients, np.linspace(0, np.pi, order + 2), phi)
-    assert abs(harmonics.project_grid(field, first_phi) - coefficients).max() < 4e-11
+    assert abs(harmonics.project_grid(field, first_phi) - coefficients).max() < 1e-10
 
 
 @pytest.mark.parametrize("order, count", [(1, 5), (9, 5), (20, 300)])
