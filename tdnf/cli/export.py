@@ -8,7 +8,7 @@ from ..formats import files, suffixes
 from ..model.errors import warn
 from ..model.radiator import Radiator
 from . import reading
-from .values import check_distinct
+from .values import check_distinct, series
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -16,7 +16,7 @@ def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("output", metavar="OUT", help=", ".join((".h5", *suffixes.EXPORTS)))
     for name in ("theta", "phi"):
         command.add_argument(
-            f"--{name}", metavar="START:STOP:STEP", type=reading.series("angle"), help="in degrees; or a list"
+            f"--{name}", metavar="START:STOP:STEP", type=series("angle"), help="in degrees; or a list"
         )
     reading.add_options(command)
 

@@ -1,27 +1,16 @@
 """The options that supply what a file leaves out, and reading with them."""
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
-from ..formats import files, quantities
+from ..formats import files
 from ..formats.options import Options
 from ..model.errors import TdnfError
 from ..model.radiator import Radiator
 from ..model.scan import FACINGS, Scan
-from ..numerics.arrays import FloatArray
-from .values import lengths, quantity
-
-
-def series(kind: str) -> Callable[[str], FloatArray]:
-    def convert(text: str) -> FloatArray:
-        try:
-            return quantities.series(text, kind)
-        except TdnfError as error:
-            raise argparse.ArgumentTypeError(str(error)) from None
-
-    return convert
+from .values import lengths, quantity, series
 
 
 class _Frequencies(argparse.Action):

@@ -4,18 +4,32 @@ import argparse
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from ..formats import quantities
 from ..formats.atomic import check_writable
 from ..model.errors import TdnfError
 from ..model.radiator import Radiator
 from ..model.scan import Scan
+from ..numerics.arrays import FloatArray
+
+_Value = TypeVar("_Value")
 
 
 def quantity(kind: str) -> Callable[[str], float]:
-    def convert(text: str) -> float:
+    return _argument(quantities.quantity, kind)
+
+
+def series(kind: str) -> Callable[[str], FloatArray]:
+    return _argument(quantities.series, kind)
+
+
+def _argument(read: Callable[[str, str], _Value], kind: str) -> Callable[[str], _Value]:
+    """A type for argparse, which shows the message of its own error only."""
+
+    def convert(text: str) -> _Value:
         try:
-            return quantities.quantity(text, kind)
+            return read(text, kind)
         except TdnfError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
 
