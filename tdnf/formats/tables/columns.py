@@ -72,6 +72,25 @@ def _phase(column: Column, name: str) -> FloatArray:
     return column.values * quantities.scale(column.unit, "angle")
 
 
+def phase_doubts(table: Table, names: list[str]) -> list[str]:
+    """Phases that fill just one turn, of another unit than their heading's."""
+    notes = []
+    for name in names:
+        column = table.get(f"{name}_phase")
+        if not column or not column.unit or f"{name}_re" in table:
+            continue
+        low, high = column.values.min(), column.values.max()
+        radians = quantities.scale(column.unit, "angle") == 1
+        turn, said, likely = (360, "radians", "degrees") if radians else (2 * np.pi, "degrees", "radians")
+        wrapped = max(-low, high) <= 0.501 * turn or (low >= 0 and high <= 1.002 * turn)
+        if wrapped and high - low > 0.75 * turn:
+            notes.append(
+                f"the phase of {name} is read in {said}, but runs from {low:.3g} to {high:.3g}, which suggests "
+                f"{likely}; if so, name it {name}_{likely[:3]}, in the heading or with --columns"
+            )
+    return notes
+
+
 def angles(table: Table, names: list[str]) -> list[FloatArray]:
     """In radians. Without a unit they are in degrees, unless they look like radians."""
     tops = [abs(table[name].values).max() for name in names if not table[name].unit]

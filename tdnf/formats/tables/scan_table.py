@@ -175,6 +175,7 @@ def _spectra(
     timeless = "frequency" not in table and options.freq is None and all(name in table for name in names)
     if timeless and len(place) > 1.5 * len(found):
         raise TdnfError("it has no column time; if it is headed otherwise, use --columns")
+    doubts = columns.phase_doubts(table, names)
     channels = {name: columns.phasors(table, name) for name in names}
     if "frequency" in table:
         freqs, which = columns.freqs(table.pop("frequency"))
@@ -183,7 +184,7 @@ def _spectra(
     found, rows, notes = gathering.by_frequency(found, place, which, freqs)
     del which
     arguments: dict[str, Any] = {name: channels.pop(name)[rows.T].T for name in names}
-    return found, arguments | {"freqs": freqs, "notes": notes, "derivative": options.derivative}
+    return found, arguments | {"freqs": freqs, "notes": doubts + notes, "derivative": options.derivative}
 
 
 def _facing(positions: FloatArray, options: Options, solver: bool) -> tuple[str | None, list[str]]:

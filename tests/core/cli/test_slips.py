@@ -1,0 +1,53 @@
+"""The slips of a first day on a range. None may pass quietly, and each message names its remedy."""
+
+import numpy as np
+import pytest
+
+import tdnf
+from tdnf.cli import main
+
+FREQS = np.array([9e9, 10e9, 11e9])
+X, Y, F = (line.ravel() for line in np.meshgrid(*[np.arange(-12, 13) * 0.012] * 2, FREQS))
+R = np.sqrt(X**2 + Y**2 + (0.06 + 0.1j) ** 2)  # a beam from the origin
+FIELD = np.exp(-2j * np.pi * F / tdnf.Medium().speed * (R - 0.1j)) / R
+
+
+def write(name, heading, phase):
+    columns = X, Y, 0 * X, F, 0 * X, 0 * X, abs(FIELD), phase
+    header = f"x,y,z,frequency,ex_re,ex_im,ey_mag,{heading}"
+    np.savetxt(name, np.transpose(columns), delimiter=",", header=header, comments="")
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """In a folder that holds scan.csv, whose z is all zeros, and its result a.h5."""
+
+    def run(line):
+        try:
+            status = main(line.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    monkeypatch.chdir(tmp_path)
+    write("scan.csv", "ey_rad", np.angle(FIELD))
+    assert run("transform scan.csv --distance 6cm -o a.h5")[::2] == (0, "")
+    return run
+
+
+@pytest.mark.parametrize(
+    ("heading", "phase", "remedy"),
+    [
+        ("ey_deg", np.angle(FIELD), "ey_rad"),
+        ("ey_deg", np.angle(FIELD) % (2 * np.pi), "ey_rad"),
+        ("ey_rad", np.angle(FIELD, deg=True), "ey_deg"),
+        ("ey_deg", np.angle(FIELD, deg=True), None),
+        ("ey_deg", np.angle(FIELD) / 10, None),
+        ("ey_rad", -2 * np.pi * F / tdnf.Medium().speed * R.real, None),
+    ],
+)
+def test_phases_in_the_other_unit(run, heading, phase, remedy):
+    write("other.csv", heading, phase)
+    assert run("transform other.csv --distance 6cm -o b.h5")[0] == 0
+    out = run("info b.h5")[1]
+    assert f"name it {remedy}" in out if remedy else "the phase of" not in out
