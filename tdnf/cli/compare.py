@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> None:
     output = arguments.output and check_output(arguments.output, (".png", ".svg", ".pdf"), arguments.files)
     first, second = (reading.companion(name, arguments) for name in arguments.files)
     with about(", ".join(arguments.files)):
-        found = compare(first, second, one_frequency(arguments, first), shift=arguments.shift)
+        found = compare(first, second, one_frequency(arguments, first, second), shift=arguments.shift)
         if output:
             _draw(first, second, found, arguments.files, output)
     facts: summary.Facts = {

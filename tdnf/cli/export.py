@@ -2,13 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-import numpy as np
-
 from ..formats import files, suffixes
 from ..model.errors import warn
 from ..model.radiator import Radiator
 from . import reading
-from .values import check_distinct, series
+from .values import check_distinct, holds_just, series
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -30,15 +28,9 @@ def run(arguments: Namespace) -> None:
     content = files.read(arguments.file, **options)
     freqs = arguments.freqs
     if isinstance(content, Radiator):
-        held = content.freqs
-        if (
-            held is None
-            or freqs is None
-            or len(held) != len(freqs)
-            or not np.allclose(held, np.sort(freqs), 1e-6, 0)
-        ):
+        if freqs is None or not holds_just(content, freqs):
             request["freq"] = freqs
-        if held is None and freqs is None and output.suffix.lower() in suffixes.FAR_FIELDS:
+        if content.freqs is None and freqs is None and output.suffix.lower() in suffixes.FAR_FIELDS:
             warn("only the result's strongest frequency is written; choose with --freq")
     for note in content.notes:
         warn(f"{arguments.file}: {note}")

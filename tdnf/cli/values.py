@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
 from ..formats import quantities
 from ..formats.atomic import check_writable
 from ..model.errors import TdnfError
@@ -52,13 +54,21 @@ def lengths(*counts: int) -> Callable[[str], tuple[float, ...]]:
     return convert
 
 
-def one_frequency(arguments: argparse.Namespace, content: Radiator | Scan) -> float | None:
+def one_frequency(arguments: argparse.Namespace, *contents: Radiator | Scan) -> float | None:
     """Several may be given only to name those of a file."""
-    listed = not content.pulsed if isinstance(content, Scan) else content.freqs is not None
-    if arguments.freq is None and arguments.freqs is not None and not listed:
-        raise TdnfError("the figures are at one frequency, so --freq must name one")
     freq: float | None = arguments.freq
+    several = freq is None and arguments.freqs is not None
+    if several and not any(holds_just(content, arguments.freqs) for content in contents):
+        raise TdnfError("the figures are at one frequency, so --freq must name one")
     return freq
+
+
+def holds_just(content: Radiator | Scan, freqs: FloatArray) -> bool:
+    """Whether it is a sweep of these frequencies and no others."""
+    if isinstance(content, Scan):
+        return not content.pulsed  # reading it kept no others
+    held = content.freqs
+    return held is not None and len(held) == len(freqs) and np.allclose(held, np.sort(freqs), 1e-6, 0)
 
 
 def result_in(name: str, content: Radiator | Scan) -> Radiator:

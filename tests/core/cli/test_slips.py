@@ -51,3 +51,15 @@ def test_phases_in_the_other_unit(run, heading, phase, remedy):
     assert run("transform other.csv --distance 6cm -o b.h5")[0] == 0
     out = run("info b.h5")[1]
     assert f"name it {remedy}" in out if remedy else "the phase of" not in out
+
+
+@pytest.mark.parametrize("command", ["info a.h5", "compare a.h5 a.h5", "report a.h5 -o a.html"])
+def test_figures_are_not_given_at_a_frequency_that_was_not_asked_for(run, command):
+    status, _, err = run(f"{command} --freq 9GHz,11GHz")
+    assert status == 2 and "--freq must name one" in err
+
+
+def test_several_frequencies_may_name_those_of_either_file(run):
+    assert run("export a.h5 b.csv --freq 9GHz,11GHz")[0] == 0
+    assert run("compare a.h5 b.csv --freq 9GHz,11GHz")[0] == 0
+    assert run("info b.csv --freq 11GHz,9GHz")[0] == 0
