@@ -45,6 +45,10 @@ def _network(text: str, parameter: str) -> Any:
     if match := re.fullmatch(r"([-+]?\d{1,3}(?:\.\d*)?)\s*(db)?", text.strip(), re.I):
         if not match[2]:
             raise TdnfError(f"a level needs its unit: write {match[1]}dB")
+        if parameter == "s11" and float(match[1]) > 0:
+            raise TdnfError(
+                f"--reflection is S11, below 0 dB; for a return loss, write -{float(match[1]):g}dB"
+            )
         return 10 ** (float(match[1]) / 20)
     return files.read_network(text, parameter)
 

@@ -202,7 +202,19 @@ def read_network(path: FileName, usual: str, name: str | None = None) -> tuple[F
 
     with reading(path) as file:
         freqs, parameters = networks.read(file)
-        return freqs, networks.chosen(parameters, name, usual)
+        values = networks.chosen(parameters, name, usual)
+        if name is None and len(parameters) == 1:
+            only = next(iter(parameters))
+            if usual == "s11" and only in ("s21", "s12"):
+                raise TdnfError(
+                    f"it holds {only.upper()} alone, a transmission, where a reflection is needed"
+                )
+            if usual == "s21" and only in ("s11", "s22"):  # an analyser may save any one trace as .s1p
+                warn(
+                    f"{path}: it holds {only.upper()} alone, which is taken as the transmission; if it is a "
+                    "reflection, give the file that was saved with the cables joined"
+                )
+        return freqs, values
 
 
 def _read(path: Path, options: Options, scans: bool = True) -> Radiator | Scan:

@@ -63,3 +63,19 @@ def test_several_frequencies_may_name_those_of_either_file(run):
     assert run("export a.h5 b.csv --freq 9GHz,11GHz")[0] == 0
     assert run("compare a.h5 b.csv --freq 9GHz,11GHz")[0] == 0
     assert run("info b.csv --freq 11GHz,9GHz")[0] == 0
+
+
+def test_the_thru_and_the_reflection_mixed_up(run, tmp_path):
+    (tmp_path / "match.s1p").write_text("# GHz S RI R 50\n9 0.5 0\n11 0.5 0\n")
+    (tmp_path / "thru.cti").write_text(
+        "CITIFILE A.01.01\nVAR Freq MAG 2\nDATA S[2,1] RI\nVAR_LIST_BEGIN\n9e9\n11e9\nVAR_LIST_END\n"
+        "BEGIN\n0.5,0\n0.5,0\nEND\n"
+    )
+    info = "info a.h5 --probe-gain 6 --thru"
+    assert run(f"{info} thru.cti --reflection match.s1p")[::2] == (0, "")
+    status, _, err = run(f"{info} match.s1p")
+    assert status == 0 and "match.s1p: it holds S11 alone" in err
+    status, _, err = run(f"{info} thru.cti --reflection thru.cti")
+    assert status == 2 and "thru.cti: it holds S21 alone" in err
+    status, _, err = run(f"{info} thru.cti --reflection 15dB")
+    assert status == 2 and "write -15dB" in err
