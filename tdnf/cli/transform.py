@@ -83,7 +83,15 @@ def _probe(arguments: Namespace) -> Probe | None:
             return Probe(name)
         if "," in name:
             try:
-                return Probe(lengths(2)(name))
+                size = lengths(2)(name)
             except ArgumentTypeError as error:
                 raise TdnfError(f"--probe: {error}") from None
+            if max(size) > 1 and not any(part.strip()[-1].isalpha() for part in name.split(",")):
+                raise TdnfError(f"--probe: {name} would be in metres; write the unit, as in 22.86mm,10.16mm")
+            return Probe(size)
+        if name.isalnum():
+            raise TdnfError(
+                f"--probe: {name} is no file, and no waveguide's name such as wr90; or give the guide's inner "
+                "size, as in 22.86mm,10.16mm"
+            )
     return Probe(reading.companion(name, arguments))

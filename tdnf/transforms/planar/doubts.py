@@ -18,6 +18,8 @@ from .samples import Samples
 _WIDEST_RIPPLE, _BORDER = 70, 0.08
 # A collimated beam close to its aperture has almost no spreading, so only a clear convergence counts.
 _CONVERGING = -0.02
+# A plane so many of its widths away, or a spacing of so many wavelengths, suggests a missing unit.
+_FARTHEST, _COARSEST = 3, 3
 
 
 CONVERGING = (
@@ -39,11 +41,24 @@ def about(samples: Samples, beam: Beam, antenna: PlaneWaves, antenna_given: bool
             f"the antenna is taken to lie in the plane itself, which makes every direction valid, but the beam comes "
             f"from {samples.plane.medium.shown(beam.waist, 'm', 2)} behind it; give --aperture its third number"
         )
-    if antenna_given and not sight.angle:
-        notes.append(
-            "the antenna reaches beyond the scanned area, so the plane's normal is not a valid direction"
-        )
-    return notes
+    return notes if sight.angle else notes + _unseen(sight, antenna_given)
+
+
+def _unseen(sight: Sight, antenna_given: bool) -> list[str]:
+    """Why not even the normal is valid."""
+    plane = sight.plane
+    shown, width = partial(plane.medium.shown, unit="m"), max((np.array(plane.shape) - 1) * plane.spacing)
+    if antenna_given:
+        return [
+            "the antenna reaches beyond the scanned area, so the plane's normal is not a valid direction; check "
+            "the unit of its size, and that the scan's origin is its centre"
+        ]
+    if sight.depth > _FARTHEST * width:
+        return [
+            f"the plane is {shown(sight.depth)} from the antenna and only {shown(width)} wide, so its normal is "
+            "not a valid direction; check the unit of its position, or of --distance"
+        ]
+    return []
 
 
 def _sampling(samples: Samples, sight: Sight, antenna_given: bool) -> list[str]:
@@ -60,6 +75,8 @@ def _sampling(samples: Samples, sight: Sight, antenna_given: bool) -> list[str]:
         return [
             f"the scan is undersampled above {shown(top / (2 * spacing))}: at {shown(top)} its spacing is "
             f"{spacing:.3g} wavelengths, more than half of one, and the pattern is free of aliases {cone}"
+            + "; check the units of its frequency, and of its positions or --step"
+            * bool(spacing > _COARSEST)
         ]
     # Joy and Paris (1972): closer than this, waves that do not travel are strong enough to alias.
     if antenna_given and 0 < depth < 1 and spacing > (needed := 0.5 / math.hypot(1, 1 / depth)):

@@ -79,3 +79,24 @@ def test_the_thru_and_the_reflection_mixed_up(run, tmp_path):
     assert status == 2 and "thru.cti: it holds S21 alone" in err
     status, _, err = run(f"{info} thru.cti --reflection 15dB")
     assert status == 2 and "write -15dB" in err
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "remedy"),
+    [
+        ("--distance 60", 0, "60 m from the antenna and only 288 mm wide"),
+        ("--distance 6cm --aperture 80,80", 0, "check the unit of its size"),
+        ("--distance 6cm --probe 22.86,10.16", 2, "would be in metres"),
+        ("--distance 6cm --probe wg16", 2, "such as wr90"),
+    ],
+)
+def test_a_length_without_its_unit(run, words, status, remedy):
+    found, _, err = run(f"transform scan.csv -o b.h5 {words}")
+    assert found == status and remedy in err
+
+
+def test_a_step_without_its_unit(run):
+    np.savetxt("bare.dat", FIELD[F == 10e9].view(float).reshape(-1, 2))
+    words = "--columns ey_re,ey_im --grid x=25,y=25 --freq 10GHz --distance 6cm"
+    assert "or --step" in run(f"transform bare.dat {words} --step 12 -o b.h5")[2]
+    assert "--step" not in run(f"transform bare.dat {words} --step 20mm -o b.h5")[2]
