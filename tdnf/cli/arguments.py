@@ -45,4 +45,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             module = importlib.import_module(f".{name}", __package__)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
-    return top.parse_args(argv)
+    arguments, unknown = top.parse_known_args(argv)
+    if unknown:  # argparse would point to the help that lists no options
+        subcommands.choices[str(chosen)].error(f"unrecognized arguments: {' '.join(unknown)}")
+    return arguments

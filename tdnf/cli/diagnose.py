@@ -49,7 +49,8 @@ def run(arguments: Namespace) -> None:
         return
     print(f"{len(found.faults)} of {len(elements)} elements depart from what is expected")
     if len(found.faults):
-        print(f"{'element':>8}{'x':>11}{'y':>11}{'z':>11}{'level':>11}{'phase':>8}")
+        axes = "".join(f"{name + ' [m]' * antenna.medium.si:>11}" for name in "xyz")
+        print(f"{'element':>8}{axes}{'level':>11}{'phase':>8}")
     for element in (elements[index] for index in found.faults):
         place, level = "".join(f"{element[name]:11.5g}" for name in "xyz"), element["level_db"]
         change = "meant to be off" if level is None else f"{level:8.1f} dB"

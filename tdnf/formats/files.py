@@ -107,7 +107,9 @@ def load(
     with reading(path) as file:
         antenna = _read(file, Options(**given), scans=False)
         if not isinstance(antenna, Radiator):
-            raise TdnfError("it holds a scan, not a result; read it with read_scan, and transform that")
+            raise TdnfError(
+                "it holds a scan, not a result; run tdnf transform first (in Python, read_scan and transform)"
+            )
     for note in antenna.notes:
         warn(f"{path}: {note}")
     return antenna
@@ -166,9 +168,8 @@ def read_scan(
         with reading(each, folders=True):
             content = _read_part(each, replace(options, columns=own), waiting if len(paths) > 1 else None)
             if isinstance(content, Radiator):
-                raise TdnfError(
-                    "it holds a result, not a scan; a scan on a sphere needs a column r, or --distance"
-                )
+                hint = "; a scan on a sphere needs a column r, or --distance" * (not hdf5.recognises(each))
+                raise TdnfError(f"it holds a result, not a scan{hint}")
             scans += [content] if content else []
     with _about(", ".join(map(str, paths))):
         for name in waiting:

@@ -71,7 +71,10 @@ def _of_table(table: Table, notes: list[str], options: Options, scans: bool) -> 
     if far_table.holds_far_field(table, options):
         return far_table.far_field_of(table, options, notes)
     if not scans:
-        raise TdnfError("it is in no format that holds a result; a scan is read by read_scan")
+        raise TdnfError(
+            "it is in no format that holds a result; if it is a scan, run tdnf transform first "
+            "(in Python, read_scan and transform)"
+        )
     options.only("a table", *OF_SCANS, "columns", "grid", "step", "serpentine")
     return scan_table.scan_of(table, options, notes)
 

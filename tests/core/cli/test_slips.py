@@ -100,3 +100,21 @@ def test_a_step_without_its_unit(run):
     words = "--columns ey_re,ey_im --grid x=25,y=25 --freq 10GHz --distance 6cm"
     assert "or --step" in run(f"transform bare.dat {words} --step 12 -o b.h5")[2]
     assert "--step" not in run(f"transform bare.dat {words} --step 20mm -o b.h5")[2]
+
+
+@pytest.mark.parametrize(
+    ("line", "ending"),
+    [
+        ("compare scan.csv a.h5", "run tdnf transform first (in Python, read_scan and transform)"),
+        ("transform a.h5 -o b.h5", "it holds a result, not a scan"),
+        ("info scan.csv --probe wr90", "--probe wr90 (see tdnf info --help)"),
+    ],
+)
+def test_the_wrong_command_for_a_file_or_a_flag(run, line, ending):
+    status, _, err = run(line)
+    assert status == 2 and err.endswith(f"{ending}\n")
+
+
+def test_a_diagnosis_gives_its_positions_unit(run, tmp_path):
+    (tmp_path / "elements.csv").write_text("x [mm],y [mm]\n-20,0\n0,0\n20,0\n0,20\n80,0\n")
+    assert "x [m]" in run("diagnose a.h5 elements.csv --freq 10GHz")[1]
