@@ -24,7 +24,8 @@ _FARTHEST, _COARSEST = 3, 3
 
 CONVERGING = (
     "the beam widens instead of narrowing when carried back toward the antenna: unless the antenna is "
-    "focused, the phases follow the opposite time convention, e^{-iωt}, and need --conjugate"
+    "focused, the phases follow the opposite time convention, e^{-iωt}, and need --conjugate (or "
+    "its removal, if it was given)"
 )
 
 

@@ -16,7 +16,7 @@ from .channels import Channels
 from .pulses import Pulses
 from .surface import Surface
 
-CONJUGATE = "the data may follow e^{-iωt}; if so, use --conjugate or scan.conjugated(), unless that is what reversed them"
+CONJUGATE = "the data may follow e^{-iωt}; if so, use --conjugate or scan.conjugated(), or undo it if you did"
 
 
 class Setting:

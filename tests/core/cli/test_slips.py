@@ -118,3 +118,7 @@ def test_the_wrong_command_for_a_file_or_a_flag(run, line, ending):
 def test_a_diagnosis_gives_its_positions_unit(run, tmp_path):
     (tmp_path / "elements.csv").write_text("x [mm],y [mm]\n-20,0\n0,0\n20,0\n0,20\n80,0\n")
     assert "x [m]" in run("diagnose a.h5 elements.csv --freq 10GHz")[1]
+
+
+def test_phases_that_were_reversed_needlessly(run):
+    assert "its removal" in run("transform scan.csv --distance 6cm --conjugate -o b.h5")[2]
