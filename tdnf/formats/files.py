@@ -107,7 +107,9 @@ def load(
     with reading(path) as file:
         antenna = _read(file, Options(**given), scans=False)
         if not isinstance(antenna, Radiator):
-            raise TdnfError("it holds a scan, not a result; read it with read_scan, and transform that")
+            raise TdnfError(
+                "it holds a scan, not a result; run tdnf transform first (in Python, read_scan and transform)"
+            )
     for note in antenna.notes:
         warn(f"{path}: {note}")
     return antenna
@@ -166,9 +168,8 @@ def read_scan(
         with reading(each, folders=True):
             content = _read_part(each, replace(options, columns=own), waiting if len(paths) > 1 else None)
             if isinstance(content, Radiator):
-                raise TdnfError(
-                    "it holds a result, not a scan; a scan on a sphere needs a column r, or --distance"
-                )
+                hint = "; a scan on a sphere needs a column r, or --distance" * (not hdf5.recognises(each))
+                raise TdnfError(f"it holds a result, not a scan{hint}")
             scans += [content] if content else []
     with _about(", ".join(map(str, paths))):
         for name in waiting:
@@ -202,7 +203,19 @@ def read_network(path: FileName, usual: str, name: str | None = None) -> tuple[F
 
     with reading(path) as file:
         freqs, parameters = networks.read(file)
-        return freqs, networks.chosen(parameters, name, usual)
+        values = networks.chosen(parameters, name, usual)
+        if name is None and len(parameters) == 1:
+            only = next(iter(parameters))
+            if usual == "s11" and only in ("s21", "s12"):
+                raise TdnfError(
+                    f"it holds {only.upper()} alone, a transmission, where a reflection is needed"
+                )
+            if usual == "s21" and only in ("s11", "s22"):  # an analyser may save any one trace as .s1p
+                warn(
+                    f"{path}: it holds {only.upper()} alone, which is taken as the transmission; if it is a "
+                    "reflection, give the file that was saved with the cables joined"
+                )
+        return freqs, values
 
 
 def _read(path: Path, options: Options, scans: bool = True) -> Radiator | Scan:
