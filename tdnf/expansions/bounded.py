@@ -13,8 +13,12 @@ from ..model.radiator import Radiator
 from ..numerics import harmonics
 from ..numerics.arrays import BoolArray, ComplexArray, FloatArray
 
-# A direction this far behind a ground plane, as rounding leaves one, still runs along it.
-_GRAZING = 1e-9
+# A direction this many radians behind a ground plane still runs along it: π/2 typed as 1.571, or the cut
+# through a peak that was found on the horizon.
+_GRAZING = 5e-4
+
+# A point this share of the minimum sphere's radius behind one, as rounding leaves it, still lies on it.
+_TOUCHING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +134,7 @@ class Bounded(Radiator):
     ) -> tuple[ComplexArray, ComplexArray, BoolArray]:
         e, h, converged = self.whole._near_field(freqs, points)
         center, radius = self.minimum_sphere
-        above = (points @ self.grounds[:, :3].T - self.grounds[:, 3] > -_GRAZING * radius).all(axis=-1)
+        above = (points @ self.grounds[:, :3].T - self.grounds[:, 3] > -_TOUCHING * radius).all(axis=-1)
         return e * above[:, None], h * above[:, None], converged & self._covered(points - center) | ~above
 
     def _transient(self, theta: FloatArray, phi: FloatArray, time_step: float) -> Transient:

@@ -1,0 +1,37 @@
+"""What a newcomer types: rounded angles, and frequencies in the wrong unit."""
+
+import meep as mp
+import numpy as np
+import pytest
+
+import fdtd_hooks
+import tdnf
+
+
+def simulation(time, **options):
+    source = mp.Source(time, mp.Ez, center=(0, 0, 0.05))
+    return mp.Simulation((2, 2, 2), 10, boundary_layers=[mp.PML(0.5)], sources=[source], **options)
+
+
+@pytest.fixture(scope="module")
+def box():
+    """Round a short monopole, in units of 10 cm."""
+    ground = mp.Block((mp.inf, mp.inf, 2), center=(0, 0, -0.975), material=mp.metal)
+    sim = simulation(mp.GaussianSource(0.75, fwidth=0.9), geometry=[ground])
+    box = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (0.8, 0.8, 0.8), length_unit=0.1)
+    sim.run(box.step, until_after_sources=8)
+    return box
+
+
+def test_a_rounded_right_angle_is_on_the_horizon(box):
+    antenna = box.result()
+    assert antenna.directivity(1.5e9, [np.pi / 2, 1.5708, 1.571], 0).ravel() == pytest.approx(3, rel=0.02)
+    assert antenna.transient(1.5708, 0).field.any()
+    assert not antenna.directivity(1.5e9, np.radians(90.1), 0).any()
+
+
+@pytest.mark.parametrize("freq", [1.5e9, 2e9, 2.5e9])
+def test_a_monopole_has_no_beamwidth_along_the_horizon(box, freq):
+    figures = tdnf.metrics(box.result(), freq)
+    assert figures.beamwidth_h_plane is None and figures.beamwidth_widest is None
+    assert np.degrees(figures.beamwidth_e_plane) == pytest.approx(45, abs=2)
