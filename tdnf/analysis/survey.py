@@ -111,10 +111,10 @@ class Survey:
     def side_lobe(self, peak: FloatArray, floor: float) -> tuple[float, FloatArray] | None:
         """The highest lobe above `floor` that is not the main one, at `peak`, and its direction."""
         grid, (theta, phi) = self.everywhere, harmonics.angles_of(peak)
-        main = (
-            min(int(theta / self.spacing), len(grid) - 1),
-            int(np.rint(phi / self.spacing)) % len(self._phi),
-        )
+        # The highest of the nodes round the peak, for the nearest may lie behind a ground plane.
+        row, column = math.floor(theta / self.spacing - 0.5), math.floor(phi / self.spacing)
+        rows = [min(max(row + i, 0), len(grid) - 1) for i in (0, 1)]
+        main = max(((r, (column + i) % len(self._phi)) for r in rows for i in (0, 1)), key=grid.__getitem__)
         tops = np.argwhere(lobes.tops(grid) & self._valid & (grid > floor))
         tops = tops[np.argsort(-grid[tuple(tops.T)], kind="stable")]
         found: list[np.ndarray] = []

@@ -35,3 +35,9 @@ def test_a_monopole_has_no_beamwidth_along_the_horizon(box, freq):
     figures = tdnf.metrics(box.result(), freq)
     assert figures.beamwidth_h_plane is None and figures.beamwidth_widest is None
     assert np.degrees(figures.beamwidth_e_plane) == pytest.approx(45, abs=2)
+
+
+def test_a_monopole_has_no_side_lobe(box):
+    antenna = box.result()
+    for freq in np.linspace(1.5e9, 3e9, 7):
+        assert tdnf.metrics(antenna, freq).side_lobe_level_db is None
