@@ -62,6 +62,20 @@ def angles(value: Any, name: str) -> FloatArray:
     return array
 
 
+def in_hertz(freqs: FloatArray, fmax: float) -> None:
+    """Refuse, of something in SI, what can only be megahertz, gigahertz or Meep's units."""
+    if freqs.max() < 1e-6 * fmax * (1 - 1e-9):
+        raise TdnfError(
+            f"frequency {freqs.max():g} Hz is less than a millionth of fmax, {fmax:g} Hz: "
+            "this result is in SI, so give frequencies in hertz, not in GHz or Meep's units"
+        )
+
+
+def hint_of_hertz(freq: float, fmax: float, si: bool) -> str:
+    """The end of a refusal, if a frequency above `fmax` looks like hertz and the units are natural."""
+    return "" if si or freq < 1e4 * fmax else "; for hertz, the result needs a length_unit"
+
+
 def number(value: Any, name: str) -> float:
     array = reals(value, name)
     if array.size != 1:

@@ -207,7 +207,12 @@ class Feed:
         freqs = checks.axis(freqs, "freqs")
         for freq in freqs[(freqs <= 0) | (freqs > self.fmax * (1 + 1e-9))]:
             unit = "Hz" if self.si else "in units of c per length unit"
-            raise TdnfError(f"a frequency must be positive and at most {self.fmax:g} {unit}, not {freq:g}")
+            raise TdnfError(
+                f"a frequency must be positive and at most {self.fmax:g} {unit}, not {freq:g}"
+                + checks.hint_of_hertz(freq, self.fmax, self.si)
+            )
+        if self.si:
+            checks.in_hertz(freqs, self.fmax)
         return freqs
 
 

@@ -217,7 +217,10 @@ class Radiator(ABC):
         if self.freqs is not None:
             return self.freqs[sweeps.rows(self.freqs, freqs, unit)]
         if freqs.max() > high * (1 + 1e-9):
-            raise TdnfError(f"frequency {freqs.max():g} is above this result's fmax, {high:g} {unit}")
+            hint = checks.hint_of_hertz(freqs.max(), high, self.medium.si)
+            raise TdnfError(f"frequency {freqs.max():g} is above this result's fmax, {high:g} {unit}{hint}")
+        if self.medium.si:
+            checks.in_hertz(freqs, high)
         if freqs.min() < low * (1 - 1e-9):
             raise TdnfError(f"frequency {freqs.min():g} is below this result's lowest, {low:g} {unit}")
         return freqs

@@ -87,6 +87,18 @@ def test_s11_is_right_wherever_a_short_record_says_so(scene, q, resistance, coun
         assert abs(feed.s11(held) - (z - 50) / (z + 50)).max() < 0.02
 
 
+def test_frequencies_in_the_wrong_unit_are_refused(antenna):
+    si = antenna.with_length_unit(0.1)
+    for ask in (si.feed.s11, si.efficiency, lambda f: si.pattern(f, 1, 1), lambda f: tdnf.metrics(si, f)):
+        for freq in (0.8, 2.4, 2400):
+            with pytest.raises(tdnf.TdnfError, match="give frequencies in hertz"):
+                ask(freq)
+    assert si.valid([1, 2.4e9]).tolist() == [False, True]
+    for ask in (antenna.feed.s11, antenna.radiated_power):
+        with pytest.raises(tdnf.TdnfError, match="for hertz, the result needs a length_unit"):
+            ask(2.4e9)
+
+
 def test_doubts_and_refusals(scene, antenna):
     feed = antenna.feed
     for ask in (feed.s11, feed.impedance, feed.accepted_power, feed.available_power):
