@@ -26,6 +26,11 @@ def get_farfield(monitor: Monitor, x: Any, freqs: ArrayLike) -> list[complex]:
         raise TdnfError(f"monitor must be a HuygensBox or a ScanPlane, not a {type(monitor).__name__}")
     point, antenna = as_vector(x, "x", monitor._grid.dimensions), monitor._latest()
     freqs, length = checks.axis(freqs, "freqs"), monitor._length_unit
+    if freqs.max() > monitor.fmax * (1 + 1e-9):
+        raise TdnfError(
+            f"frequency {freqs.max():g} is above the monitor's fmax, {monitor.fmax:g}; "
+            "get_farfield takes Meep's units, whatever the length_unit"
+        )
     units = NaturalUnits(length) if length else None
     where = (freqs / units.time, point * units.length) if units else (freqs, point)
     if monitor._region.flat:

@@ -26,6 +26,12 @@ class Pulse:
 
     def __init__(self, source: Any, time_step: float, dimensions: int) -> None:
         self._time, self._dt = copy.copy(source.src), time_step
+        carrier = isinstance(self._time, mp.GaussianSource | mp.ContinuousSource)
+        if carrier and abs(self._time.frequency) > 0.5 / time_step:
+            raise TdnfError(
+                f"a source's frequency, {self._time.frequency:g}, is above the {0.5 / time_step:g} that the time "
+                "step can carry; sources take Meep's units, whatever the length_unit: f in Hz × length_unit / c"
+            )
         # Meep has taken its own copy, so later changes to the source object mean nothing.
         self._amplitude = amplitude(source)
         self._extent = sum(length != 0 for length in tuple(source.size)[:dimensions]) + 3 - dimensions

@@ -41,3 +41,14 @@ def test_a_monopole_has_no_side_lobe(box):
     antenna = box.result()
     for freq in np.linspace(1.5e9, 3e9, 7):
         assert tdnf.metrics(antenna, freq).side_lobe_level_db is None
+
+
+def test_get_farfield_in_hertz_is_refused(box):
+    with pytest.raises(tdnf.TdnfError, match=r"2\.2e\+09 is above .* 1\.47; get_farfield takes Meep's units"):
+        fdtd_hooks.get_farfield(box, (0, 0, 100), 2.2e9)
+
+
+@pytest.mark.parametrize("time", [mp.GaussianSource(2.4e9, fwidth=1e9), mp.ContinuousSource(2.4e9)])
+def test_a_source_in_hertz_is_refused(time):
+    with pytest.raises(tdnf.TdnfError, match="sources take Meep's units"):
+        fdtd_hooks.add_huygens_box(simulation(time), (0, 0, 0), (0.8, 0.8, 0.8), length_unit=0.1)
