@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -47,6 +47,16 @@ class Bounded(Radiator):
         self.medium, self.notes, self.feed = whole.medium, whole.notes, whole.feed
         self.freqs, self.dimensions = whole.freqs, whole.dimensions
         self.normal = grounds[0, :3] if len(grounds) == 1 else None
+
+    if not TYPE_CHECKING:  # or any misspelt name would pass
+
+        def __getattr__(self, name: str) -> Any:
+            if not name.startswith("_") and hasattr(vars(self).get("whole"), name):
+                raise AttributeError(
+                    f"a result over a ground plane or from an open box has no {name}; its .whole has, "
+                    "but counts any images too, as if they stood in free space"
+                )
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     @property
     def description(self) -> str:

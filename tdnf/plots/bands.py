@@ -87,7 +87,8 @@ def multipoles(antenna: Radiator, freq: float | None = None, *, span: float = 80
     """The share of the power in each order of electric and magnetic multipoles."""
     if not hasattr(checks.instance(antenna, Radiator, "antenna"), "power_by_order"):
         raise TdnfError(
-            "this result is not made of multipoles; a box, a spherical scan or a whole sphere's file is"
+            "this result is not made of multipoles; a box, a spherical scan or a whole sphere's file is. "
+            "Over a ground plane, or of an open box, draw the result's .whole"
         )
     power: Any = antenna.power_by_order(antenna._strongest if freq is None else checks.positive(freq, "freq"))  # type: ignore[attr-defined]
     ax, total = style.axes(ax), power.electric.sum() + power.magnetic.sum() or 1.0

@@ -1,5 +1,7 @@
 """What a newcomer types: rounded angles, and frequencies in the wrong unit."""
 
+import copy
+
 import meep as mp
 import numpy as np
 import pytest
@@ -52,3 +54,13 @@ def test_get_farfield_in_hertz_is_refused(box):
 def test_a_source_in_hertz_is_refused(time):
     with pytest.raises(tdnf.TdnfError, match="sources take Meep's units"):
         fdtd_hooks.add_huygens_box(simulation(time), (0, 0, 0), (0.8, 0.8, 0.8), length_unit=0.1)
+
+
+def test_multipoles_over_a_ground_plane_point_to_the_whole(box):
+    antenna = box.result()
+    with pytest.raises(AttributeError, match=r"has no power_by_order; its \.whole has"):
+        antenna.power_by_order(2e9)
+    with pytest.raises(tdnf.TdnfError, match=r"\.whole"):
+        tdnf.plots.multipoles(antenna, 2e9)
+    assert not hasattr(antenna, "residual_of_nothing")
+    assert copy.deepcopy(antenna).whole.power_by_order(2e9).electric.argmax() == 0
