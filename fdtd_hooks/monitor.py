@@ -170,6 +170,7 @@ class Monitor(ABC):
         grid, self._medium = self._grid, medium
         self._dispersion = YeeDispersion(grid.spacings, sim.fields.dt, medium.speed)
         self._sources = surroundings.source_corners(sim, grid).reshape(-1, 3)
+        notes = notes + surroundings.symmetry_doubts(sim, grid)
         self._amplitudes = [
             (s.component, complex(s.amplitude).real, complex(s.amplitude).imag) for s in sim.sources
         ]

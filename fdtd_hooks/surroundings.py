@@ -31,6 +31,24 @@ def source_corners(sim: Any, grid: Grid) -> FloatArray:
     )
 
 
+def symmetry_doubts(sim: Any, grid: Grid) -> list[str]:
+    """A note for a uniform source that is its own image, but with another phase. Meep runs it without a word."""
+    turns = sim.fields.S
+    for index, (source, images) in enumerate(zip(sim.sources, source_corners(sim, grid), strict=True)):
+        shaped = source.amp_func or source.amp_func_file or source.amp_data is not None
+        if type(source) is not mp.Source or shaped or not source.amplitude:
+            continue
+        for number, image in enumerate(images):
+            same = turns.transform(source.component, number) == source.component
+            same &= abs(image - images[0]).max() < SLACK * grid.spacing
+            if same and abs(turns.phase_shift(source.component, number) - 1) > 1e-6:
+                return [
+                    f"source {index} lies on a plane or axis of symmetry whose phase it contradicts, so Meep runs "
+                    "other sources than those given; change that symmetry's phase, or leave the symmetry out"
+                ]
+    return []
+
+
 def enclosed_sources(sim: Any, grid: Grid, region: Region, closed: Sequence[Face]) -> list[FloatArray]:
     """Two opposite corners of each source inside a box. One that touches a `closed` face is refused.
 

@@ -1,4 +1,4 @@
-"""What a newcomer types: rounded angles, and frequencies in the wrong unit."""
+"""What a newcomer types: rounded angles, frequencies in the wrong unit, and a symmetry's wrong phase."""
 
 import copy
 
@@ -64,3 +64,27 @@ def test_multipoles_over_a_ground_plane_point_to_the_whole(box):
         tdnf.plots.multipoles(antenna, 2e9)
     assert not hasattr(antenna, "residual_of_nothing")
     assert copy.deepcopy(antenna).whole.power_by_order(2e9).electric.argmax() == 0
+
+
+@pytest.mark.parametrize(
+    ("component", "symmetry", "wrong"),
+    [
+        (mp.Ez, mp.Mirror(mp.Z), True),
+        (mp.Ez, mp.Mirror(mp.Z, -1), False),
+        (mp.Hz, mp.Mirror(mp.X), True),
+        (mp.Hz, mp.Mirror(mp.X, -1), False),
+        (mp.Ex, mp.Rotate2(mp.Z), True),
+        (mp.Ez, mp.Rotate4(mp.Z), False),
+    ],
+)
+def test_a_source_that_contradicts_a_symmetry_is_warned_of(component, symmetry, wrong):
+    source = mp.Source(mp.GaussianSource(0.75, fwidth=0.9), component, center=(0, 0, 0))
+    sim = mp.Simulation((2, 2, 2), 10, boundary_layers=[mp.PML(0.5)], sources=[source], symmetries=[symmetry])
+    box = fdtd_hooks.add_huygens_box(sim, (0, 0, 0), (0.8, 0.8, 0.8))
+    sim.run(box.step, until_after_sources=8)
+    if wrong:
+        with pytest.warns(tdnf.AccuracyWarning) as caught:
+            box.result()
+        assert any("source 0 lies on a plane or axis of symmetry" in str(each.message) for each in caught)
+    else:
+        assert tdnf.metrics(box.result(), 0.5).directivity_dbi == pytest.approx(1.76, abs=0.04)
