@@ -104,6 +104,10 @@ else
         build .venv --system-site-packages "$numpy" --editable ".[dev,mpi]"
     fi
     if [ -n "$built" ]; then
+        if [ "$numpy" = "numpy>=2" ]; then # for mypy alone: see pyproject.toml
+            .venv/bin/python -m pip install --quiet --disable-pip-version-check --no-compile --no-deps --upgrade \
+                --target .venv/stubs --python-version 3.11 --only-binary :all: "numpy==1.26.*"
+        fi
         ln -sfn "$folder" "$(.venv/bin/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/meep"
         .venv/bin/python -c 'import fdtd_hooks' >/dev/null || fail "Meep does not start in .venv; see above."
     fi
