@@ -59,7 +59,12 @@ def compare(
         raise TdnfError("one result is of sound and the other is not")
     both, a, b = one.valid[0] & other.valid[0], one.field[0], other.field[0]
     if not (a[both].any() and b[both].any()):
-        raise TdnfError(f"at {freq:g} there is no direction in which both results are valid and not zero")
+        cause = "there is no direction in which both results are valid and not zero"
+        for name, antenna, pattern in (("second", second, other), ("first", first, one)):
+            if not pattern.valid.any():
+                cause = f"the {name} result is valid in no direction"
+                cause += "".join(f"; it was warned that {note}" for note in antenna.notes[:2])
+        raise TdnfError(f"at {first.medium.shown(freq, 'Hz')} {cause}")
     area = np.broadcast_to(np.maximum(np.sin(theta), 0.4 / rings)[:, None], both.shape)
     wave_vectors, offset = (
         2 * np.pi * freq / first.medium.speed * harmonics.unit_vectors(theta, phi),

@@ -36,7 +36,7 @@ def add_options(command: argparse.ArgumentParser) -> None:
         action="append",
         help="the columns' names; - skips one. Once, or once a file",
     )
-    add("--length-unit", metavar="UNIT", help="of the positions, such as mm")
+    add("--length-unit", metavar="UNIT", help="of the positions, such as mm; or the size of Meep's unit")
     add("--distance", metavar="D", type=quantity("length"), help="the plane's z, or the radius")
     add(
         "--facing",
@@ -67,8 +67,21 @@ def scan(names: Sequence[str], arguments: argparse.Namespace) -> Scan:
 
 
 def content(name: str, arguments: argparse.Namespace) -> Radiator | Scan:
-    """Whatever the file holds. If a result has its own frequencies, --freq is left to choose among them."""
-    return files.read(name, **options(arguments))
+    """Whatever the file holds. If a result has its own frequencies, --freq is left to choose among them.
+
+    For a record in Meep's units, --length-unit is the size of that unit.
+    """
+    given = options(arguments)
+    unit = Options(length_unit=given.pop("length_unit")).metres if files.is_own(name) else None
+    found = files.read(name, **given)
+    if unit is None:
+        return found
+    if found.medium.si or not hasattr(found, "with_length_unit"):
+        raise TdnfError(
+            f"{name}: --length-unit applies to an .h5 only if it is a box's record in Meep's units"
+        )
+    in_si: Radiator = found.with_length_unit(unit)
+    return in_si
 
 
 def companion(name: str, arguments: argparse.Namespace) -> Radiator:

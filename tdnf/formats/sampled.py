@@ -38,7 +38,7 @@ class Sampled:
                 "the result is in SI already, so --length-unit does not apply"
                 if antenna.medium.si
                 else "the result is in Meep's units, and this format is in SI; give the size of Meep's unit of length, "
-                "as in --length-unit 1mm, or write .h5"
+                "as in --length-unit 1mm (in Python, length_unit=1e-3), or write .h5"
             )
         if request.length_unit is not None:
             units = NaturalUnits(request.length_unit)

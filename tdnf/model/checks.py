@@ -73,7 +73,7 @@ def in_hertz(freqs: FloatArray, fmax: float) -> None:
 
 def hint_of_hertz(freq: float, fmax: float, si: bool) -> str:
     """The end of a refusal, if a frequency above `fmax` looks like hertz and the units are natural."""
-    return "" if si or freq < 1e4 * fmax else "; for hertz, the result needs a length_unit"
+    return "" if si or freq < 1e4 * fmax else "; for hertz, the result needs a length_unit, or --length-unit"
 
 
 def number(value: Any, name: str) -> float:

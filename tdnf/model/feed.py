@@ -158,6 +158,11 @@ class Feed:
             axis=0
         )
 
+    def _resistance_holds(self, freqs: FloatArray) -> BoolArray:
+        """Where impedance and accepted power draw no warning."""
+        allowed = _DOUBT * (1 - abs(self._s11(freqs)) ** 2)
+        return self._strong(freqs) & (self._errors(freqs).sum(axis=0) <= allowed)
+
     def _strong(self, freqs: FloatArray) -> BoolArray:
         return abs(self.source.spectrum(freqs)) > _WEAK * self.source.spectral_peak
 

@@ -31,7 +31,8 @@ def rows(held: FloatArray, freqs: FloatArray, unit: str = "Hz") -> IntArray:
             if len(held) == 1
             else f"{len(held)} from {held[0]:.7g} to {held[-1]:.7g} {unit}, the nearest being {held[index[i]]:.7g}"
         )
-        raise TdnfError(f"frequency {freqs[i]:.7g} is not among those held: {known}")
+        hint = "; a bare number is in hertz" if unit == "Hz" and freqs[i] < 2e-3 * held[0] else ""
+        raise TdnfError(f"frequency {freqs[i]:.7g} is not among those held: {known}{hint}")
     return index
 
 

@@ -28,7 +28,7 @@ def sweep(
 ) -> Any:
     """Directivity against frequency, at each frequency's peak or toward `theta` and `phi`.
 
-    Gain is drawn too, for a result with a feed or given a `calibration`.
+    Gain is drawn too, given a `calibration`; or, for a result with a feed, where its accepted power holds.
     """
     checks.instance(antenna, Radiator, "antenna")
     freqs = spread_over_band(antenna, 61) if freqs is None else np.sort(antenna._frequencies(freqs))
@@ -44,8 +44,11 @@ def sweep(
         title = f"Toward θ = {np.degrees(theta):.4g}°, φ = {np.degrees(phi):.4g}°"
     scales = {"directivity": antenna._directivity_scale(freqs)}
     if calibration is not None or antenna.feed is not None:
-        gain, realised = (antenna._gain_scale(freqs, calibration, each) for each in (False, True))
-        scales["gain"] = np.where(gain > 0, gain, np.nan)
+        gain, realised = np.full(len(freqs), np.nan), antenna._gain_scale(freqs, calibration, True)
+        held = np.ones(len(freqs), bool) if calibration else antenna._fed()._resistance_holds(freqs)
+        if held.any():
+            gain[held] = antenna._gain_scale(freqs[held], calibration, False)
+        scales["gain" if held.all() else "gain, where it holds"] = gain
         if not np.array_equal(gain, realised):
             scales["realised gain"] = realised
     ax, x = _against_frequency(ax, antenna, freqs, title, "[dBi]" if len(scales) > 1 else "directivity [dBi]")
@@ -80,7 +83,7 @@ def impedance(antenna: Radiator, freqs: ArrayLike | None = None, *, ax: Any = No
     # Toward zero frequency an open antenna's reactance has no bound.
     reach = 1.1 * max(values.real[len(x) // 10 :].max(), feed.resistance)
     ax.set_ylim(max(ax.get_ylim()[0], -reach), min(ax.get_ylim()[1], reach))
-    return _finish(ax, x, feed.valid(freqs))
+    return _finish(ax, x, feed._resistance_holds(freqs))
 
 
 def multipoles(antenna: Radiator, freq: float | None = None, *, span: float = 80, ax: Any = None) -> Any:

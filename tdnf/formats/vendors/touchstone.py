@@ -26,7 +26,8 @@ def writer(antenna: Radiator, request: Request) -> Callable[[Path], None]:
         raise TdnfError("the result is in SI already, so --length-unit does not apply")
     if not feed.si and length_unit is None:
         raise TdnfError(
-            f"{TOUCHSTONE} is in hertz; give the size of Meep's length unit, as in --length-unit 1mm"
+            f"{TOUCHSTONE} is in hertz; give the size of Meep's length unit, as in --length-unit 1mm "
+            "(in Python, length_unit=1e-3)"
         )
     in_si = feed if length_unit is None else feed.with_length_unit(length_unit)
     if freq is None:

@@ -122,3 +122,15 @@ def test_a_diagnosis_gives_its_positions_unit(run, tmp_path):
 
 def test_phases_that_were_reversed_needlessly(run):
     assert "its removal" in run("transform scan.csv --distance 6cm --conjugate -o b.h5")[2]
+
+
+def test_a_frequency_without_its_unit(run):
+    status, _, error = run("info a.h5 --freq 10")
+    assert status == 2 and "a bare number is in hertz" in error
+
+
+def test_a_comparison_names_the_result_that_is_valid_nowhere(run):
+    run("transform scan.csv --distance 6cm --aperture 2m,2m -o far.h5")
+    status, _, error = run("compare a.h5 far.h5 --freq 10GHz")
+    assert status == 2 and "at 10 GHz the second result is valid in no direction" in error
+    assert "reaches beyond the scanned area" in error

@@ -1,5 +1,6 @@
 """A feed that drives a series circuit, whose impedance and powers are known."""
 
+import json
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -97,6 +98,34 @@ def test_frequencies_in_the_wrong_unit_are_refused(antenna):
     for ask in (antenna.feed.s11, antenna.radiated_power):
         with pytest.raises(tdnf.TdnfError, match="for hertz, the result needs a length_unit"):
             ask(2.4e9)
+
+
+def test_plots_show_impedance_and_gain_as_sound_only_where_they_draw_no_warning(scene, antenna):
+    short = replace(antenna, feed=feed_of(scene, 1200, q=20))
+    freqs, sound = np.linspace(0.5, 1.2, 15), []
+    for freq in freqs:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            short.feed.accepted_power(freq)
+        sound.append(not caught)
+    assert any(sound) and (short.feed.valid(freqs) & ~np.array(sound)).any()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", tdnf.AccuracyWarning)
+        gain = tdnf.plots.sweep(short, freqs, theta=1, phi=2).lines[1]
+        (grey,) = tdnf.plots.impedance(short, freqs).collections
+    assert np.isfinite(gain.get_ydata()).tolist() == sound
+    shaded = [any(path.contains_point((f, 0.5)) for path in grey.get_paths()) for f in freqs[1:-1]]
+    assert shaded == [not each for each in sound[1:-1]]
+
+
+def test_info_puts_a_record_into_si(antenna, tmp_path, capsys):
+    tdnf.save(antenna, path := tmp_path / "a.h5")
+    assert not main(["info", str(path), "--length-unit", "10cm", "--freq", "2.398339664GHz", "--json"])
+    facts = json.loads(capsys.readouterr().out)
+    assert facts["directivity_dbi"] == pytest.approx(tdnf.metrics(antenna, 0.8).directivity_dbi)
+    tdnf.save(antenna.with_length_unit(0.1), path)
+    assert main(["info", str(path), "--length-unit", "10cm"]) == 2
+    assert "only if it is a box's record in Meep's units" in capsys.readouterr().err
 
 
 def test_doubts_and_refusals(scene, antenna):
