@@ -29,7 +29,6 @@ _TIMES = 10
 # Larger arrays fall out of the processor's caches, which may cost so much beside the method's own growth.
 _CACHES = 1.5
 _THETA, _PHI = np.radians(np.arange(0, 181, 2.0)), np.radians(np.arange(0, 360, 2.0))
-# Short enough for the usual plane to gate out its edges, as the large one does.
 _BURST = Burst(0.7, 0.8, 2.5)
 
 Case = tuple[tdnf.Scan, dict[str, Any]]
@@ -117,7 +116,8 @@ def _pulsed_scan(places: Array, names: tuple[str, str], side: float, **options: 
 
 
 def _pulsed_plane(share: float, method: str) -> Case:
-    side = share ** (1 / 3)
+    """On a smaller plane no direction is gated, and a spectrum then takes one sum instead of a whole waveform."""
+    side = (2 * share) ** (1 / 3)
     return _pulsed_scan(currents.square(round(41 * side), 0.3, side), ("ex", "ey"), side), {"method": method}
 
 
