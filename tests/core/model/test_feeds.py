@@ -178,3 +178,12 @@ def test_a_stored_record_keeps_its_feed():
         92.34 + 43.36j, abs=0.01
     )
     assert antenna.realised_gain(1e9, np.pi / 2, 0).item() == pytest.approx(1.3737, abs=1e-4)
+
+
+def test_a_stored_feed_keeps_where_its_power_is_out_of_balance():
+    """The same, with an imbalance that rises from nothing at 0.9 GHz to a fifth at 1.1 GHz."""
+    antenna = tdnf.load(STORED.with_name("version-1-fed-out-of-balance.h5"))
+    assert tdnf.load(STORED).feed.valid([0.9e9, 1.1e9]).all()
+    assert antenna.feed.valid([0.9e9, 1.1e9]).tolist() == [True, False]
+    with pytest.warns(tdnf.AccuracyWarning, match="realised gain"):
+        antenna.realised_gain(1.1e9, np.pi / 2, 0)
