@@ -11,8 +11,8 @@ from tdnf.model.dispersion import YeeDispersion
 from tdnf.numerics import filters
 
 from .grid import SLACK, Grid, Region
-from .real_meep import ELECTRIC, MAGNETIC, mp
-from .sources import Pulse
+from .real_meep import ELECTRIC, MAGNETIC
+from .sources import Pulse, is_plain
 from .surroundings import source_corners
 
 
@@ -86,16 +86,9 @@ class PlaneWave:
 def _is_uniform(source: Any, grid: Grid, axis: int) -> bool:
     """Whether it is a plain, tangential current that the symmetries leave as it is."""
     tangential = [family[i] for family in (ELECTRIC, MAGNETIC) for i in range(3) if i != axis]
-    shaped = source.amp_func or source.amp_func_file or source.amp_data is not None
-    turns = [(grid.layout.fields.S, symmetry.number) for symmetry in grid.layout.symmetries]
     return bool(
-        type(source) is mp.Source
-        and not shaped
+        is_plain(source)
         and source.src.is_integrated
         and source.component in tangential
-        and all(
-            s.transform(source.component, n) != source.component
-            or abs(s.phase_shift(source.component, n) - 1) < 1e-9
-            for s, n in turns
-        )
+        and not any(grid.layout.shifts_phase(source.component, turn) for turn in grid.layout.symmetries)
     )

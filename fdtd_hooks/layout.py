@@ -90,6 +90,11 @@ class Layout:
             )
         return patches
 
+    def shifts_phase(self, component: int, symmetry: Symmetry) -> bool:
+        """Whether the symmetry takes the component into itself, but with another phase."""
+        turns, n = self.fields.S, symmetry.number
+        return turns.transform(component, n) == component and abs(turns.phase_shift(component, n) - 1) >= 1e-9
+
     def _symmetry(self, number: int) -> Symmetry:
         probes = np.array([xyz(self.fields.S.transform(self.ivec(p), number)) for p in np.eye(4, 3)])
         matrix = np.eye(3, dtype=int)

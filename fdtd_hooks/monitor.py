@@ -169,8 +169,9 @@ class Monitor(ABC):
         """Choose the band, and make the accumulator."""
         grid, self._medium = self._grid, medium
         self._dispersion = YeeDispersion(grid.spacings, sim.fields.dt, medium.speed)
-        self._sources = surroundings.source_corners(sim, grid).reshape(-1, 3)
-        notes = notes + surroundings.symmetry_doubts(sim, grid)
+        corners = surroundings.source_corners(sim, grid)
+        self._sources = corners.reshape(-1, 3)
+        notes = notes + surroundings.symmetry_doubts(sim, grid, corners)
         self._amplitudes = [
             (s.component, complex(s.amplitude).real, complex(s.amplitude).imag) for s in sim.sources
         ]

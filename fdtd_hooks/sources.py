@@ -149,6 +149,12 @@ def amplitude(source: Any) -> complex:
     return 1 if hasattr(source, "beam_E0") else complex(source.amplitude)
 
 
+def is_plain(source: Any) -> bool:
+    """Whether it is one component of current, the same all over its extent."""
+    shaped = source.amp_func or source.amp_func_file or source.amp_data is not None
+    return type(source) is mp.Source and not shaped
+
+
 def time_functions(fields: Any) -> list[Any]:
     """The different functions of time that Meep itself has listed. They last until its sources change."""
     links, link = [], fields.sources

@@ -14,6 +14,7 @@ from tdnf.numerics.arrays import FloatArray
 from . import materials
 from .grid import SLACK, Face, Grid, Region, names
 from .real_meep import mp
+from .sources import is_plain
 from .strata import clear_space
 
 
@@ -31,17 +32,17 @@ def source_corners(sim: Any, grid: Grid) -> FloatArray:
     )
 
 
-def symmetry_doubts(sim: Any, grid: Grid) -> list[str]:
-    """A note for a uniform source that is its own image, but with another phase. Meep runs it without a word."""
-    turns = sim.fields.S
-    for index, (source, images) in enumerate(zip(sim.sources, source_corners(sim, grid), strict=True)):
-        shaped = source.amp_func or source.amp_func_file or source.amp_data is not None
-        if type(source) is not mp.Source or shaped or not source.amplitude:
+def symmetry_doubts(sim: Any, grid: Grid, corners: FloatArray) -> list[str]:
+    """A note for a uniform source that is its own image, but with another phase. Meep runs it without a word.
+
+    `corners` are the `source_corners`.
+    """
+    for index, (source, images) in enumerate(zip(sim.sources, corners, strict=True)):
+        if not (is_plain(source) and source.amplitude):
             continue
-        for number, image in enumerate(images):
-            same = turns.transform(source.component, number) == source.component
-            same &= abs(image - images[0]).max() < SLACK * grid.spacing
-            if same and abs(turns.phase_shift(source.component, number) - 1) > 1e-6:
+        for symmetry, image in zip(grid.layout.symmetries, images, strict=True):
+            in_place = abs(image - images[0]).max() < SLACK * grid.spacing
+            if in_place and grid.layout.shifts_phase(source.component, symmetry):
                 return [
                     f"source {index} lies on a plane or axis of symmetry whose phase it contradicts, so Meep runs "
                     "other sources than those given; change that symmetry's phase, or leave the symmetry out"

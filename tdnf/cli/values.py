@@ -13,6 +13,7 @@ from ..formats.atomic import check_writable
 from ..model.errors import TdnfError
 from ..model.radiator import Radiator
 from ..model.scan import Scan
+from ..model.sweeps import SAME
 from ..numerics.arrays import FloatArray
 
 _Value = TypeVar("_Value")
@@ -68,7 +69,7 @@ def holds_just(content: Radiator | Scan, freqs: FloatArray) -> bool:
     if isinstance(content, Scan):
         return not content.pulsed  # reading it kept no others
     held = content.freqs
-    return held is not None and len(held) == len(freqs) and np.allclose(held, np.sort(freqs), 1e-6, 0)
+    return held is not None and len(held) == len(freqs) and np.allclose(held, np.sort(freqs), SAME, 0)
 
 
 def result_in(name: str, content: Radiator | Scan) -> Radiator:

@@ -102,7 +102,7 @@ class Feed:
         """
         s11 = self._s11(freqs := self._frequencies(freqs))
         self._warn_beyond(
-            _DOUBT * (1 - abs(s11) ** 2), freqs, "the impedance may be off by more than 4% of its real part"
+            _allowed_to_resistance(s11), freqs, "the impedance may be off by more than 4% of its real part"
         )
         return self.resistance * (1 + s11) / (1 - s11)
 
@@ -116,11 +116,13 @@ class Feed:
 
     def accepted_power(self, freqs: ArrayLike) -> FloatArray:
         """½ Re V I*, in the same scale, (F,)."""
-        share = 1 - abs(self._s11(freqs := self._frequencies(freqs))) ** 2
+        s11 = self._s11(freqs := self._frequencies(freqs))
         self._warn_beyond(
-            _DOUBT * share, freqs, "accepted power, gain and efficiency may be off by more than 4%"
+            _allowed_to_resistance(s11),
+            freqs,
+            "accepted power, gain and efficiency may be off by more than 4%",
         )
-        return self._available(freqs) * share
+        return self._available(freqs) * (1 - abs(s11) ** 2)
 
     def with_length_unit(self, length_unit: float) -> "Feed":
         """From natural units, such as Meep's, to SI."""
@@ -160,7 +162,7 @@ class Feed:
 
     def _resistance_holds(self, freqs: FloatArray) -> BoolArray:
         """Where impedance and accepted power draw no warning."""
-        allowed = _DOUBT * (1 - abs(self._s11(freqs)) ** 2)
+        allowed = _allowed_to_resistance(self._s11(freqs))
         return self._strong(freqs) & (self._errors(freqs).sum(axis=0) <= allowed)
 
     def _strong(self, freqs: FloatArray) -> BoolArray:
@@ -219,6 +221,11 @@ class Feed:
         if self.si:
             checks.in_hertz(freqs, self.fmax)
         return freqs
+
+
+def _allowed_to_resistance(s11: ComplexArray) -> FloatArray:
+    """The error of S11 that moves the resistance, and the accepted power, by 4%."""
+    return _DOUBT * (1 - abs(s11) ** 2)
 
 
 def _warn_at(freqs: FloatArray, doubt: str) -> None:
